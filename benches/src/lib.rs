@@ -1,0 +1,1 @@
+//! Criterion benchmarks of every engine, and their scaling plots.

@@ -1,0 +1,1 @@
+//! Timing, log-log slopes, error statistics, tables and plots for option pricers.

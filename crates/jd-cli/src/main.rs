@@ -1,0 +1,3 @@
+//! The `jumpdiff` command.
+
+fn main() {}

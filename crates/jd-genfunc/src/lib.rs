@@ -1,0 +1,1 @@
+//! The generating-function method for option pricing under any discrete jump law.

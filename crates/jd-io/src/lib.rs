@@ -1,0 +1,1 @@
+//! Reads option books, price histories, option chains and model files as people save them.

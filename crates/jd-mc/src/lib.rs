@@ -1,0 +1,1 @@
+//! Exact Monte Carlo simulation of jump-diffusions, with no time-step bias.

@@ -1,0 +1,8 @@
+//! Prices that have a formula.
+
+pub(crate) mod black;
+mod black_scholes;
+mod series;
+
+pub use black_scholes::{black_scholes, implied_vol};
+pub use series::Series;

@@ -1,0 +1,192 @@
+//! Merton's series: a Poisson-weighted sum of Black–Scholes prices.
+
+use super::black::{Black, weighted_black};
+use crate::limits::MAX_NODES;
+use crate::support::{Problem, check, meet};
+use crate::{Contract, Error, JumpDiffusion, Market, Merton, Pricer, Result, Risk, RiskPricer, Valuation, Work};
+
+const NAME: &str = "series";
+
+/// Merton's series for European calls, puts and digitals under [`Merton`] jumps, or with no jumps.
+///
+/// Given n jumps the asset is lognormal, so the price is Σ P(n jumps)·Black(n) (Merton, "Option Pricing When
+/// Underlying Stock Returns Are Discontinuous"). The sum starts at the likeliest n and runs outward, so it neither
+/// underflows nor slows down when millions of jumps are expected. Rate, yield, vol and intensity may be curves; the
+/// law must not change. [`Work::nodes`] counts the terms.
+///
+/// ```
+/// use jd_model::{Contract, JumpDiffusion, Market, Merton, Pricer, Series};
+///
+/// let model = JumpDiffusion::new(0.25, 0.1, Merton::new(-0.9, 0.35)?)?;
+/// let value = Series::default().price(&model, &Market::new(100.0, 0.05)?, &Contract::call(100.0, 0.25)?)?;
+/// assert!((value.price() - 6.281276).abs() < 1e-4);
+/// # Ok::<(), jd_model::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Series {
+    tolerance: Option<f64>,
+}
+
+impl Series {
+    /// Sets the absolute error wanted, in currency; the default is [`Contract::default_tolerance`]. The sum always
+    /// runs to round-off, so this only decides whether that is good enough.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+}
+
+/// The Poisson probabilities that are above 1e-18 of the largest.
+struct Poisson {
+    first: usize,
+    weights: Vec<f64>,
+}
+
+impl Poisson {
+    fn new(mean: f64) -> Result<Self> {
+        const NEGLIGIBLE: f64 = 1e-18;
+        check::size("the number of terms", 20.0 * mean.sqrt(), MAX_NODES as f64, "give fewer or smaller jumps")?;
+        let mode = mean as usize;
+        let mut weights = vec![1.0];
+        let (mut first, mut weight) = (mode, 1.0);
+        while first > 0 && weight > NEGLIGIBLE {
+            weight *= first as f64 / mean;
+            first -= 1;
+            weights.push(weight);
+        }
+        weights.reverse();
+        weight = mean / (mode + 1) as f64;
+        while weight > NEGLIGIBLE {
+            weights.push(weight);
+            weight *= mean / (first + weights.len()) as f64;
+        }
+        let sum: f64 = weights.iter().sum();
+        weights.iter_mut().for_each(|weight| *weight /= sum);
+        Ok(Self { first, weights })
+    }
+
+    fn at(&self, count: usize) -> f64 {
+        count.checked_sub(self.first).and_then(|index| self.weights.get(index)).copied().unwrap_or(0.0)
+    }
+
+    fn counts(&self) -> std::ops::Range<usize> {
+        self.first..self.first + self.weights.len()
+    }
+}
+
+/// The problem reduced to the totals that the series needs.
+struct Sum<'a> {
+    problem: &'a Problem<'a>,
+    law: Merton,
+    jumps: f64,
+    variance: f64,
+}
+
+impl<'a> Sum<'a> {
+    fn new(problem: &'a Problem<'a>) -> Result<Self> {
+        if problem.contract.is_path_dependent() || problem.has_dividends() {
+            return Err(Error::unsupported(NAME, "early exercise, barriers or cash dividends", "use the method auto"));
+        }
+        let (mut found, mut jumps, mut variance) = (None, 0.0, 0.0);
+        for period in problem.periods() {
+            variance += period.vol * period.vol * period.length();
+            jumps += period.intensity * period.length();
+            match period.law.map(|law| law.downcast_ref::<Merton>()) {
+                None => {}
+                Some(Some(law)) if found.is_none_or(|found| found == *law) => found = Some(*law),
+                Some(_) => {
+                    return Err(Error::unsupported(
+                        NAME,
+                        "jumps other than one Merton law",
+                        "use the method cos or auto",
+                    ));
+                }
+            }
+        }
+        Ok(Self { problem, law: found.map_or_else(|| Merton::new(0.0, 0.0), Ok)?, jumps, variance })
+    }
+
+    /// The log of the mean factor by which a jump multiplies the asset.
+    fn log_growth(&self) -> f64 {
+        self.law.mean() + 0.5 * self.law.sd() * self.law.sd()
+    }
+
+    /// The discounted sum just after `extra` more jumps, and its valuation.
+    fn after(&self, extra: usize) -> Result<(Black, Valuation)> {
+        let (market, contract) = (self.problem.market, self.problem.contract);
+        let (forward, discount) = (market.forward(contract.expiry()), market.discount(contract.expiry()));
+        let (log_growth, sd) = (self.log_growth(), self.law.sd());
+        // The asset's leg is weighed under its own measure, where jumps come more or less often.
+        let (cash, asset) = (Poisson::new(self.jumps)?, Poisson::new(self.jumps * log_growth.exp())?);
+        let compensator = self.jumps * log_growth.exp_m1();
+        let moneyness = (forward / contract.strike()).ln() - compensator;
+        let asset_value = discount * forward * (extra as f64 * log_growth).exp();
+        let (mut sum, mut terms) = (Black::default(), 0);
+        for count in cash.counts().chain(asset.counts().filter(|count| !cash.counts().contains(count))) {
+            let jumps = (count + extra) as f64;
+            let term = weighted_black(
+                contract.payoff(),
+                contract.strike(),
+                moneyness + jumps * log_growth,
+                (self.variance + jumps * sd * sd).sqrt(),
+                asset_value * asset.at(count),
+                discount * cash.at(count),
+            );
+            sum.value += term.value;
+            sum.slope += term.slope;
+            sum.curvature += term.curvature;
+            terms += 1;
+        }
+        let (units, paid) = contract.payoff().legs(contract.strike());
+        let legs = units.abs() * asset_value + paid.abs() * discount;
+        let log_round_off = 1.0 + moneyness.abs() + compensator.abs();
+        let error = 4.0 * f64::EPSILON * (legs * (1.0 + (terms as f64).sqrt()) + sum.slope.abs() * log_round_off);
+        Ok((sum, Valuation::new(NAME, sum.value).with_error(error).with_work(Work::new(0, terms, 100 * terms))))
+    }
+}
+
+impl Pricer for Series {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
+        let problem = Problem::new(model, market, contract);
+        let tolerance = problem.tolerance(self.tolerance)?;
+        problem.price(NAME, |problem| meet(Sum::new(problem)?.after(0)?.1, tolerance))
+    }
+}
+
+impl RiskPricer for Series {
+    fn risk(
+        &self,
+        model: &JumpDiffusion,
+        market: &Market,
+        contract: &Contract,
+        scenarios: &[(JumpDiffusion, Market)],
+    ) -> Result<Risk> {
+        let problem = Problem::new(model, market, contract);
+        let tolerance = problem.tolerance(self.tolerance)?;
+        problem.risk(NAME, scenarios, |problem| {
+            let series = Sum::new(problem)?;
+            let (sum, value) = series.after(0)?;
+            // Theta is what the pricing equation leaves, with today's parameters.
+            let mut theta = 0.0;
+            if let Some(now) = problem.periods().next() {
+                let half_variance = 0.5 * now.vol * now.vol;
+                theta =
+                    now.rate * sum.value - (now.drift() + half_variance) * sum.slope - half_variance * sum.curvature;
+                if now.intensity > 0.0 {
+                    theta -= now.intensity * (series.after(1)?.0.value - sum.value);
+                }
+            }
+            let price = |(model, market): &(JumpDiffusion, Market)| {
+                Ok(Sum::new(&Problem { model, market, ..*problem })?.after(0)?.0.value)
+            };
+            let prices = scenarios.iter().map(price).collect::<Result<_>>()?;
+            let spot = market.spot();
+            Ok(Risk::new(meet(value, tolerance)?, sum.slope / spot, sum.curvature / (spot * spot), theta, prices))
+        })
+    }
+}

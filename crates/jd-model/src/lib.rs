@@ -1,0 +1,35 @@
+#![doc = include_str!("../README.md")]
+
+mod closed_form;
+mod contract;
+mod curve;
+mod error;
+mod law;
+pub mod limits;
+mod market;
+mod model;
+mod pricer;
+mod risk;
+#[doc(hidden)]
+pub mod support;
+mod text;
+mod valuation;
+
+pub use closed_form::{Series, black_scholes, implied_vol};
+pub use prelude::*;
+
+/// The types that any pricing program needs. Every engine crate re-exports them.
+pub mod prelude {
+    /// The complex number that [`JumpLaw::characteristic`] takes and returns.
+    pub use num_complex::Complex64;
+
+    pub use crate::contract::{Barrier, Contract, Exercise, Knock, Payoff, Schedule};
+    pub use crate::curve::{Curve, IntoCurve};
+    pub use crate::error::{Error, Result};
+    pub use crate::law::{Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton, Mixture, RandomSource};
+    pub use crate::market::{Dividend, Market};
+    pub use crate::model::JumpDiffusion;
+    pub use crate::pricer::Pricer;
+    pub use crate::risk::{Greeks, JumpGreeks, Risk, RiskPricer};
+    pub use crate::valuation::{Valuation, Work};
+}

@@ -1,0 +1,36 @@
+//! The trait that every engine implements.
+
+use crate::{Contract, JumpDiffusion, Market, Result, Valuation};
+
+/// An engine: settings that turn a model, a market and a contract into a price.
+///
+/// An engine never ignores part of its input. What it cannot price is an
+/// [`Error::Unsupported`](crate::Error::Unsupported), and a tolerance that it cannot reach is an
+/// [`Error::ToleranceNotMet`](crate::Error::ToleranceNotMet).
+pub trait Pricer: Send + Sync {
+    /// The engine's name, as `--method` spells it.
+    fn name(&self) -> &'static str;
+
+    /// Prices one contract.
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation>;
+
+    /// Prices several contracts, and returns their results in the same order. Engines that can share work
+    /// between contracts of one expiry do so.
+    fn price_chain(&self, model: &JumpDiffusion, market: &Market, contracts: &[Contract]) -> Vec<Result<Valuation>> {
+        contracts.iter().map(|contract| self.price(model, market, contract)).collect()
+    }
+}
+
+impl<P: Pricer + ?Sized> Pricer for Box<P> {
+    fn name(&self) -> &'static str {
+        (**self).name()
+    }
+
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
+        (**self).price(model, market, contract)
+    }
+
+    fn price_chain(&self, model: &JumpDiffusion, market: &Market, contracts: &[Contract]) -> Vec<Result<Valuation>> {
+        (**self).price_chain(model, market, contracts)
+    }
+}

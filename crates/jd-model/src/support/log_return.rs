@@ -1,0 +1,121 @@
+//! The law of the log return between two times, cash dividends aside.
+
+use num_complex::Complex64;
+
+use super::{Period, periods};
+use crate::{JumpDiffusion, JumpLaw, Market};
+
+/// The measure under which a tail is weighed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    /// The pricing measure: a tail's probability bounds the value of cash paid in it.
+    Cash,
+    /// The asset as numeraire: a tail's probability bounds the value of the asset paid in it.
+    Asset,
+}
+
+/// The log return X over a stretch of time.
+#[derive(Clone, Debug)]
+pub struct LogReturn<'a> {
+    periods: Vec<Period<'a>>,
+}
+
+impl<'a> LogReturn<'a> {
+    /// The log return from time `from` up to time `to`, in years.
+    pub fn new(model: &'a JumpDiffusion, market: &'a Market, from: f64, to: f64) -> Self {
+        Self { periods: periods(model, market, from, to).collect() }
+    }
+
+    /// Its periods of constant parameters.
+    pub fn periods(&self) -> &[Period<'a>] {
+        &self.periods
+    }
+
+    /// The integral over time of a quantity that is given a year.
+    pub fn total(&self, yearly: impl Fn(&Period<'a>) -> f64) -> f64 {
+        self.periods.iter().map(|period| period.length() * yearly(period)).sum()
+    }
+
+    /// ln E[e^(iuX)].
+    pub fn exponent(&self, u: Complex64) -> Complex64 {
+        self.periods.iter().map(|period| period.length() * period.exponent(u)).sum()
+    }
+
+    /// ln E[e^(θX)]; infinite where that is.
+    pub fn cumulant(&self, theta: f64) -> f64 {
+        self.total(|period| period.cumulant(theta))
+    }
+
+    /// The mean of X.
+    pub fn mean(&self) -> f64 {
+        self.total(|period| period.drift() + period.law.map_or(0.0, |law| period.intensity * law.moment(1)))
+    }
+
+    /// The variance of X, jumps included.
+    pub fn variance(&self) -> f64 {
+        self.diffusion_variance() + self.total(|period| period.law.map_or(0.0, |law| period.intensity * law.moment(2)))
+    }
+
+    /// The variance of the diffusion alone.
+    pub fn diffusion_variance(&self) -> f64 {
+        self.total(|period| period.vol * period.vol)
+    }
+
+    /// The mean number of jumps.
+    pub fn expected_jumps(&self) -> f64 {
+        self.total(|period| period.intensity)
+    }
+
+    /// Log returns `(low, high)` such that X ends beyond each with probability at most `tail` (Chernoff's bound).
+    pub fn range(&self, tail: f64, measure: Measure) -> (f64, f64) {
+        (-self.reach(-1.0, tail, measure, f64::NEG_INFINITY), self.reach(1.0, tail, measure, f64::NEG_INFINITY))
+    }
+
+    /// Log returns `(low, high)` such that the path ever passes each with probability at most `tail` (Doob's
+    /// inequality).
+    pub fn path_range(&self, tail: f64, measure: Measure) -> (f64, f64) {
+        (-self.reach(-1.0, tail, measure, 0.0), self.reach(1.0, tail, measure, 0.0))
+    }
+
+    /// The least over θ > 0 of (cumulant of `sign`·X at θ − ln `tail`)/θ, with no period's cumulant below `floor`.
+    fn reach(&self, sign: f64, tail: f64, measure: Measure, floor: f64) -> f64 {
+        let tilt = f64::from(measure == Measure::Asset);
+        let pole = |period: &Period<'_>| match period.law.map(JumpLaw::mgf_domain) {
+            Some((low, high)) => {
+                if sign > 0.0 {
+                    high - tilt
+                } else {
+                    tilt - low
+                }
+            }
+            None => f64::INFINITY,
+        };
+        let largest = self.periods.iter().map(pole).fold(1e12, f64::min);
+        // The logistic map spreads the search over many orders of magnitude, both near 0 and near a pole.
+        let bound = |position: f64| {
+            let theta = largest / (1.0 + (-position).exp());
+            let at_tilt = |period: &Period<'_>| tilt * (period.rate - period.dividend_yield);
+            let cumulant = self.total(|period| (period.cumulant(tilt + sign * theta) - at_tilt(period)).max(floor));
+            (cumulant - tail.ln()) / theta
+        };
+        minimum(bound, -largest.ln().max(0.0) - 12.0, 14.0)
+    }
+}
+
+/// The least value of a function that falls and then rises, perhaps to infinity, by golden-section search.
+fn minimum(f: impl Fn(f64) -> f64, mut low: f64, mut high: f64) -> f64 {
+    const GOLDEN: f64 = 0.618_033_988_749_895;
+    let probe = |x: f64| (x, f(x));
+    let mut left = probe(high - GOLDEN * (high - low));
+    let mut right = probe(low + GOLDEN * (high - low));
+    while high - low > 0.02 {
+        if right.1 < left.1 {
+            (low, left) = (left.0, right);
+            right = probe(low + GOLDEN * (high - low));
+        } else {
+            (high, right) = (right.0, left);
+            left = probe(high - GOLDEN * (high - low));
+        }
+    }
+    left.1.min(right.1)
+}

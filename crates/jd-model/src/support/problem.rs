@@ -1,0 +1,192 @@
+//! One pricing job, and the steps that every engine takes before and after its own method.
+
+use super::{Event, LogReturn, Number, Period, check, deterministic, periods, same_time, timeline};
+use crate::{Contract, Error, Exercise, JumpDiffusion, Knock, Market, Result, Risk, Valuation};
+
+/// A model, a market and a contract.
+#[derive(Clone, Copy, Debug)]
+pub struct Problem<'a> {
+    /// How the asset moves.
+    pub model: &'a JumpDiffusion,
+    /// The spot and its carry.
+    pub market: &'a Market,
+    /// The option.
+    pub contract: &'a Contract,
+}
+
+impl<'a> Problem<'a> {
+    /// Gathers the three.
+    pub fn new(model: &'a JumpDiffusion, market: &'a Market, contract: &'a Contract) -> Self {
+        Self { model, market, contract }
+    }
+
+    /// The periods of constant parameters from now to expiry.
+    pub fn periods(&self) -> impl Iterator<Item = Period<'a>> + Clone + use<'a> {
+        periods(self.model, self.market, 0.0, self.contract.expiry())
+    }
+
+    /// The one period from now to expiry, if no parameter changes on the way.
+    pub fn single_period(&self) -> Option<Period<'a>> {
+        let mut periods = self.periods();
+        let first = periods.next()?;
+        periods.all(|period| period.same_parameters(&first)).then_some(Period { end: self.contract.expiry(), ..first })
+    }
+
+    /// The dividend, monitoring and exercise dates, earliest first. The last is the expiry.
+    pub fn events(&self) -> Vec<Event> {
+        timeline::events(self.market, self.contract)
+    }
+
+    /// The log return from now to expiry, cash dividends aside.
+    pub fn log_return(&self) -> LogReturn<'a> {
+        LogReturn::new(self.model, self.market, 0.0, self.contract.expiry())
+    }
+
+    /// Whether a cash dividend is paid up to expiry, the date itself included.
+    pub fn has_dividends(&self) -> bool {
+        let expiry = self.contract.expiry();
+        self.market.dividends().first().is_some_and(|first| first.time() <= expiry || same_time(first.time(), expiry))
+    }
+
+    /// The absolute error to aim for, in currency: the one asked for, checked, or the contract's default.
+    pub fn tolerance(&self, asked: Option<f64>) -> Result<f64> {
+        match asked {
+            Some(tolerance) => check::positive("tolerance", tolerance, "an absolute error in currency"),
+            None => Ok(self.contract.default_tolerance(self.market)),
+        }
+    }
+
+    /// What a barrier that is watched all the time has already done, if the spot is on or past it.
+    fn knocked(&self) -> Option<Knock> {
+        let barrier = self.contract.barrier()?;
+        (barrier.monitoring().is_none() && barrier.is_hit(self.market.spot())).then(|| barrier.knock())
+    }
+
+    /// Whether the price needs no method: at expiry, after a knock-out, or with neither volatility nor jumps.
+    pub fn is_settled(&self) -> bool {
+        self.knocked() == Some(Knock::Out) || self.periods().all(|period| period.vol == 0.0 && period.law.is_none())
+    }
+
+    /// The contract that is left to price: without its barrier if it has already knocked in.
+    pub fn knocked_in(&self) -> Option<Contract> {
+        (self.knocked() == Some(Knock::In)).then(|| self.contract.without_barrier())
+    }
+
+    fn settled_value(&self, method: &'static str) -> Result<Valuation> {
+        let price = deterministic::price(self, self.market.spot(), 0.0);
+        self.checked(method, Valuation::new(method, price).with_error(0.0))
+    }
+
+    /// Prices the cases that need no method, and otherwise runs `engine` and checks its result. The problem that
+    /// `engine` gets has an expiry above 0, some volatility or jumps, and a spot strictly inside any barrier that
+    /// is watched all the time.
+    pub fn price(
+        &self,
+        method: &'static str,
+        engine: impl FnOnce(&Problem<'_>) -> Result<Valuation>,
+    ) -> Result<Valuation> {
+        if self.is_settled() {
+            return self.settled_value(method);
+        }
+        let plain = self.knocked_in();
+        let left = Problem { contract: plain.as_ref().unwrap_or(self.contract), ..*self };
+        match engine(&left) {
+            Ok(value) => left.checked(method, value),
+            Err(Error::ToleranceNotMet { best, tolerance }) => {
+                Err(Error::tolerance_not_met(left.checked(method, *best)?, tolerance))
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// As [`price`](Self::price), for [`RiskPricer::risk`](crate::RiskPricer::risk).
+    pub fn risk(
+        &self,
+        method: &'static str,
+        scenarios: &[(JumpDiffusion, Market)],
+        engine: impl FnOnce(&Problem<'_>) -> Result<Risk>,
+    ) -> Result<Risk> {
+        let risk = if self.is_settled() {
+            self.settled_risk(method, scenarios)?
+        } else {
+            let plain = self.knocked_in();
+            let left = Problem { contract: plain.as_ref().unwrap_or(self.contract), ..*self };
+            let risk = engine(&left)?;
+            let value = left.checked(method, risk.valuation().clone())?;
+            // A price that the check moved takes its scenarios along, so that their differences stay as they were.
+            let moved = value.price() - risk.valuation().price();
+            Risk::new(
+                value,
+                risk.delta(),
+                risk.gamma(),
+                risk.theta(),
+                risk.scenarios().iter().map(|price| price + moved).collect(),
+            )
+        };
+        if [risk.delta(), risk.gamma(), risk.theta()].iter().all(|greek| greek.is_finite()) {
+            return Ok(risk);
+        }
+        Err(Error::numerical(method, "a Greek is not finite", "check the inputs for extreme values"))
+    }
+
+    /// The price is linear in the spot between its kinks, so gamma is 0 and the others are one-step differences.
+    fn settled_risk(&self, method: &'static str, scenarios: &[(JumpDiffusion, Market)]) -> Result<Risk> {
+        let value = self.settled_value(method)?;
+        let spot = self.market.spot();
+        let prices = scenarios
+            .iter()
+            .map(|(model, market)| deterministic::price(&Problem { model, market, ..*self }, spot, 0.0))
+            .collect();
+        if self.knocked() == Some(Knock::Out) {
+            return Ok(Risk::new(value, 0.0, 0.0, 0.0, prices));
+        }
+        let (up, down) = (spot * (1.0 + 1e-7), spot * (1.0 - 1e-7));
+        let (above, below) = (deterministic::price(self, up, 0.0), deterministic::price(self, down, 0.0));
+        let (rise, fall) = ((above - value.price()) / (up - spot), (value.price() - below) / (spot - down));
+        // On a step in the price, the slope is that of the side that the spot belongs to.
+        let delta = if (rise - fall).abs() * spot <= 1e3 * (spot + above + below) {
+            0.5 * (rise + fall)
+        } else if rise.abs() < fall.abs() {
+            rise
+        } else {
+            fall
+        };
+        let wait = 1e-6 * self.events()[0].time;
+        let theta = if wait > 0.0 { (deterministic::price(self, spot, wait) - value.price()) / wait } else { 0.0 };
+        Ok(Risk::new(value, delta, 0.0, theta, prices))
+    }
+
+    /// Refuses a result that is not finite. A price with an error estimate that is under its no-arbitrage floor (0,
+    /// or what exercise pays now) is raised to the floor if the gap is within that estimate, and refused if not.
+    #[inline]
+    pub fn checked(&self, method: &'static str, value: Valuation) -> Result<Valuation> {
+        let price = value.price();
+        if !price.is_finite() || !value.error().is_none_or(f64::is_finite) {
+            return Err(Error::numerical(method, "the result is not finite", "check the inputs for extreme values"));
+        }
+        let spot = self.market.spot();
+        let can_exercise = matches!(self.contract.exercise(), Exercise::American)
+            && self.contract.expiry() > 0.0
+            && self.contract.barrier().is_none_or(|barrier| barrier.knock() == Knock::Out && self.knocked().is_none());
+        let floor = if can_exercise { self.contract.intrinsic(spot) } else { 0.0 };
+        let round_off = 1e-13 * (spot + self.contract.strike());
+        if price > floor {
+            Ok(value)
+        } else if floor - price <= value.error().unwrap_or(0.0) + round_off {
+            Ok(value.with_price(floor))
+        } else {
+            let reason = format!("its value {} is below the least possible, {}", Number(price), Number(floor));
+            Err(Error::numerical(method, reason, "use a finer grid or another method"))
+        }
+    }
+}
+
+/// `value` if its error estimate is within `tolerance`, in currency, and otherwise the error that carries it.
+#[inline]
+pub fn meet(value: Valuation, tolerance: f64) -> Result<Valuation> {
+    if value.error().is_some_and(|error| error <= tolerance) {
+        Ok(value)
+    } else {
+        Err(Error::tolerance_not_met(value, tolerance))
+    }
+}

@@ -1,0 +1,1 @@
+//! A finite-difference solver for American, barrier and European options under jumps.
