@@ -26,7 +26,10 @@ pub mod prelude {
     pub use crate::contract::{Barrier, Contract, Exercise, Knock, Payoff, Schedule};
     pub use crate::curve::{Curve, IntoCurve};
     pub use crate::error::{Error, Result};
-    pub use crate::law::{Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton, Mixture, RandomSource};
+    pub use crate::law::{
+        Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton, Mixture, PolynomialExponential, PolynomialGaussian,
+        RandomSource,
+    };
     pub use crate::market::{Dividend, Market};
     pub use crate::model::JumpDiffusion;
     pub use crate::pricer::Pricer;

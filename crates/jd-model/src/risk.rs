@@ -21,6 +21,13 @@ impl Risk {
         Self { valuation, delta, gamma, theta, scenarios }
     }
 
+    /// The same sensitivities around another price: the scenarios move with it, so their differences are kept.
+    #[must_use]
+    pub fn rebased(self, valuation: Valuation) -> Self {
+        let moved = valuation.price() - self.valuation.price();
+        Self { valuation, scenarios: self.scenarios.iter().map(|price| price + moved).collect(), ..self }
+    }
+
     /// The price.
     pub fn valuation(&self) -> &Valuation {
         &self.valuation

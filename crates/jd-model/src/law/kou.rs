@@ -36,7 +36,7 @@ impl Kou {
         self.terms[1].eta
     }
 
-    fn values(&self) -> [f64; 3] {
+    pub(super) fn values(&self) -> [f64; 3] {
         [self.p_up(), self.eta_up(), self.eta_down()]
     }
 }

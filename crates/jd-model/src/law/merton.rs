@@ -8,7 +8,7 @@ use crate::limits::MAX_LOG_JUMP;
 use crate::support::{check, gauss_legendre, normal_cdf, normal_density};
 
 /// Beyond this many standard deviations lies less than 1e-40 of a normal law.
-pub(super) const NORMAL_REACH: f64 = 13.5;
+const NORMAL_REACH: f64 = 13.5;
 
 /// Normal log jumps (Merton, "Option Pricing When Underlying Stock Returns Are Discontinuous").
 ///

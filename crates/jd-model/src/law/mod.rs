@@ -8,6 +8,9 @@ mod handle;
 mod kou;
 mod merton;
 mod mixture;
+mod polynomial;
+mod polynomial_exponential;
+mod polynomial_gaussian;
 mod random;
 mod text;
 
@@ -22,6 +25,8 @@ pub use handle::Law;
 pub use kou::Kou;
 pub use merton::Merton;
 pub use mixture::Mixture;
+pub use polynomial_exponential::PolynomialExponential;
+pub use polynomial_gaussian::PolynomialGaussian;
 pub use random::RandomSource;
 
 use crate::{Error, Result};

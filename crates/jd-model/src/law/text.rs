@@ -5,18 +5,20 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton, Mixture};
+use super::{Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton, Mixture, PolynomialExponential, PolynomialGaussian};
 use crate::error::Number;
 use crate::limits::MAX_JUMP_SIZES;
 use crate::text::{number, quoted};
 use crate::{Error, Result};
 
 /// Each law's name and an example of it.
-const EXAMPLES: [(&str, &str); 4] = [
+const EXAMPLES: [(&str, &str); 6] = [
     ("merton", "mean=-0.1 sd=0.2"),
     ("kou", "p_up=0.4 eta_up=20 eta_down=10"),
     ("double-gamma", "p_up=0.5 shape_up=1 eta_up=35 shape_down=0.2 eta_down=9"),
     ("discrete", "sizes=-0.25|-0.08|0.06 weights=0.1|0.5|0.4"),
+    ("polynomial-gaussian", "mean=-0.1 sd=0.2 coefficients=1|-0.5|0.3"),
+    ("polynomial-exponential", "p_up=0.4 eta_up=20 eta_down=10 coefficients_up=1|5 coefficients_down=0|1"),
 ];
 
 /// A law that has a text form and is not a mixture.
@@ -26,6 +28,8 @@ pub(super) enum BuiltIn<'a> {
     Kou(&'a Kou),
     DoubleGamma(&'a DoubleGamma),
     Discrete(&'a Discrete),
+    PolynomialGaussian(&'a PolynomialGaussian),
+    PolynomialExponential(&'a PolynomialExponential),
 }
 
 pub(super) fn built_in(law: &Law) -> Option<BuiltIn<'_>> {
@@ -33,6 +37,8 @@ pub(super) fn built_in(law: &Law) -> Option<BuiltIn<'_>> {
         .or_else(|| law.downcast_ref().map(BuiltIn::Kou))
         .or_else(|| law.downcast_ref().map(BuiltIn::DoubleGamma))
         .or_else(|| law.downcast_ref().map(BuiltIn::Discrete))
+        .or_else(|| law.downcast_ref().map(BuiltIn::PolynomialGaussian))
+        .or_else(|| law.downcast_ref().map(BuiltIn::PolynomialExponential))
 }
 
 fn write_list(f: &mut fmt::Formatter<'_>, key: &str, values: &[f64]) -> fmt::Result {
@@ -57,6 +63,15 @@ impl fmt::Display for BuiltIn<'_> {
                 f.write_str("discrete")?;
                 write_list(f, "sizes", law.sizes())?;
                 write_list(f, "weights", law.weights())
+            }
+            Self::PolynomialGaussian(law) => {
+                write_parameters(f, "polynomial-gaussian", law)?;
+                write_list(f, "coefficients", law.coefficients())
+            }
+            Self::PolynomialExponential(law) => {
+                write_parameters(f, "polynomial-exponential", law)?;
+                write_list(f, "coefficients_up", law.coefficients_up())?;
+                write_list(f, "coefficients_down", law.coefficients_down())
             }
         }
     }
@@ -123,6 +138,10 @@ impl<'a> Fields<'a> {
         Ok(values)
     }
 
+    fn list(&mut self, key: &'static str) -> Result<Vec<f64>> {
+        list(key, self.required(key)?)
+    }
+
     fn law(&mut self) -> Result<Law> {
         match self.name {
             "merton" => {
@@ -137,8 +156,17 @@ impl<'a> Fields<'a> {
                 let [p_up, shape_up, eta_up, shape_down, eta_down] = self.numbers(DoubleGamma::NAMES)?;
                 Law::new(DoubleGamma::new(p_up, shape_up, eta_up, shape_down, eta_down)?)
             }
+            "polynomial-gaussian" => {
+                let [mean, sd] = self.numbers(Merton::NAMES)?;
+                Law::new(PolynomialGaussian::new(mean, sd, &self.list("coefficients")?)?)
+            }
+            "polynomial-exponential" => {
+                let [p_up, eta_up, eta_down] = self.numbers(Kou::NAMES)?;
+                let (up, down) = (self.list("coefficients_up")?, self.list("coefficients_down")?);
+                Law::new(PolynomialExponential::new(Kou::new(p_up, eta_up, eta_down)?, &up, &down)?)
+            }
             _ => {
-                let sizes = list("sizes", self.required("sizes")?)?;
+                let sizes = self.list("sizes")?;
                 Law::new(match self.take("weights") {
                     Some(weights) => Discrete::new(&sizes, &list("weights", weights)?)?,
                     None => Discrete::empirical(&sizes)?,

@@ -113,15 +113,7 @@ impl<'a> Problem<'a> {
             let left = Problem { contract: plain.as_ref().unwrap_or(self.contract), ..*self };
             let risk = engine(&left)?;
             let value = left.checked(method, risk.valuation().clone())?;
-            // A price that the check moved takes its scenarios along, so that their differences stay as they were.
-            let moved = value.price() - risk.valuation().price();
-            Risk::new(
-                value,
-                risk.delta(),
-                risk.gamma(),
-                risk.theta(),
-                risk.scenarios().iter().map(|price| price + moved).collect(),
-            )
+            risk.rebased(value)
         };
         if [risk.delta(), risk.gamma(), risk.theta()].iter().all(|greek| greek.is_finite()) {
             return Ok(risk);
