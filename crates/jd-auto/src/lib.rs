@@ -1,1 +1,13 @@
 //! Prices any option under any jump law to a stated tolerance, with the fastest engine that can.
+
+mod auto;
+mod book;
+mod engine;
+mod method;
+
+pub use auto::Auto;
+pub use book::Position;
+pub use engine::Engine;
+pub use jd_model::prelude::*;
+pub use jd_model::{black_scholes, implied_vol, limits};
+pub use method::Method;

@@ -1,0 +1,105 @@
+//! Many options at once: grouped into chains, and priced on all cores.
+
+use std::collections::HashMap;
+
+use jd_model::{Contract, Curve, Greeks, JumpDiffusion, Market, Pricer, Result, RiskPricer, Valuation};
+use rayon::prelude::*;
+
+use crate::Engine;
+
+/// The most contracts in one chain, so that a long chain still spreads over the cores.
+const LONGEST_CHAIN: usize = 1024;
+
+/// One row of a book: a contract with its own model and market.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Position {
+    model: JumpDiffusion,
+    market: Market,
+    contract: Contract,
+}
+
+impl Position {
+    /// Gathers the three.
+    pub fn new(model: JumpDiffusion, market: Market, contract: Contract) -> Self {
+        Self { model, market, contract }
+    }
+
+    /// How the asset moves.
+    pub fn model(&self) -> &JumpDiffusion {
+        &self.model
+    }
+
+    /// The spot and its carry.
+    pub fn market(&self) -> &Market {
+        &self.market
+    }
+
+    /// The option.
+    pub fn contract(&self) -> &Contract {
+        &self.contract
+    }
+
+    /// Numbers that are the same for rows that share a chain, and seldom for others.
+    fn fingerprint(&self) -> [u64; 7] {
+        let expiry = self.contract.expiry();
+        let total = |curve: &Curve| curve.integral(0.0, expiry);
+        let growth = self.model.laws().map(|(_, law)| law.mean_growth()).sum();
+        let (model, market) = (&self.model, &self.market);
+        let curves = [market.rate(), market.dividend_yield(), model.vol(), model.intensity()].map(total);
+        [expiry, market.spot(), growth, curves[0], curves[1], curves[2], curves[3]].map(f64::to_bits)
+    }
+
+    fn shares_chain(&self, other: &Self) -> bool {
+        self.contract.expiry() == other.contract.expiry() && self.market == other.market && self.model == other.model
+    }
+}
+
+/// The rows of each chain. A contract whose path matters is alone in its chain: it shares no work, and is slow enough
+/// to be a job of its own.
+fn chains(book: &[Position]) -> Vec<Vec<usize>> {
+    let mut chains: Vec<Vec<usize>> = Vec::new();
+    let mut open: HashMap<[u64; 7], usize> = HashMap::new();
+    for (row, position) in book.iter().enumerate() {
+        if position.contract.is_path_dependent() || !position.market.dividends().is_empty() {
+            chains.push(vec![row]);
+            continue;
+        }
+        let index = open.entry(position.fingerprint()).or_insert(usize::MAX);
+        match chains.get_mut(*index) {
+            Some(chain) if chain.len() < LONGEST_CHAIN && book[chain[0]].shares_chain(position) => chain.push(row),
+            _ => {
+                *index = chains.len();
+                chains.push(vec![row]);
+            }
+        }
+    }
+    chains
+}
+
+impl Engine {
+    /// Prices a book on rayon's threads, and returns the results in its order. European rows that share a model, a
+    /// market and an expiry are priced as one chain. A row that fails does not stop the others, and the results do not
+    /// depend on the number of threads.
+    pub fn price_book(&self, book: &[Position]) -> Vec<Result<Valuation>> {
+        let price = |rows: &Vec<usize>| {
+            let Position { model, market, contract } = &book[rows[0]];
+            if rows.len() == 1 {
+                return vec![self.price(model, market, contract)];
+            }
+            self.price_chain(model, market, &rows.iter().map(|row| book[*row].contract.clone()).collect::<Vec<_>>())
+        };
+        let chains = chains(book);
+        // Rows differ in cost a thousandfold, so any one of them can be stolen by an idle thread.
+        let priced: Vec<Vec<Result<Valuation>>> = chains.par_iter().with_max_len(1).map(price).collect();
+        let mut results: Vec<Option<Result<Valuation>>> = vec![None; book.len()];
+        for (row, result) in chains.into_iter().flatten().zip(priced.into_iter().flatten()) {
+            results[row] = Some(result);
+        }
+        results.into_iter().flatten().collect()
+    }
+
+    /// As [`price_book`](Self::price_book), with each row's Greeks.
+    pub fn greeks_book(&self, book: &[Position]) -> Vec<Result<Greeks>> {
+        book.par_iter().with_max_len(1).map(|row| self.greeks(&row.model, &row.market, &row.contract)).collect()
+    }
+}

@@ -1,0 +1,190 @@
+//! An engine chosen at run time, by name.
+
+use jd_model::limits::{MAX_NODES, MAX_PATHS, MAX_STEPS};
+use jd_model::support::{Number, check};
+use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Risk, RiskPricer, Series, Valuation};
+
+use crate::{Auto, Method};
+
+/// A [`Method`] with the settings that the command line offers. For an engine's other settings, use its own crate.
+///
+/// ```
+/// use jd_auto::{Engine, Method};
+///
+/// assert!(Engine::new("dwl".parse()?).steps(400).check().is_ok());
+/// // A lattice of fixed size cannot promise a tolerance.
+/// assert!(Engine::new(Method::DaiWangLyuu).tolerance(1e-6).check().is_err());
+/// # Ok::<(), jd_auto::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Engine {
+    method: Method,
+    tolerance: Option<f64>,
+    steps: Option<usize>,
+    nodes: Option<usize>,
+    paths: Option<usize>,
+    seed: Option<u64>,
+}
+
+/// The settings that a method takes.
+fn settings(method: Method) -> &'static [&'static str] {
+    use Method::*;
+    match method {
+        Auto | Series => &["tolerance"],
+        Cos => &["tolerance", "nodes"],
+        JdgfFft | Lattice => &["tolerance", "steps"],
+        Jdgf | Dp | Crr | Amin | HilliardSchwartz | DaiWangLyuu => &["steps"],
+        Pide | PideFft | PideQuadrature => &["tolerance", "steps", "nodes"],
+        MonteCarlo => &["tolerance", "paths", "seed"],
+    }
+}
+
+/// An engine with each of the named settings that was given.
+macro_rules! set {
+    ($given:ident, $engine:expr, $($setting:ident),+) => {{
+        let engine = $engine;
+        $(let engine = match $given.$setting {
+            Some(value) => engine.$setting(value),
+            None => engine,
+        };)+
+        engine
+    }};
+}
+pub(crate) use set;
+
+enum Built {
+    WithGreeks(Box<dyn RiskPricer>),
+    PriceOnly(Box<dyn Pricer>),
+}
+
+impl Built {
+    fn pricer(&self) -> &dyn Pricer {
+        match self {
+            Self::WithGreeks(engine) => &**engine,
+            Self::PriceOnly(engine) => &**engine,
+        }
+    }
+}
+
+impl Engine {
+    /// The method with its default settings.
+    pub fn new(method: Method) -> Self {
+        Self { method, ..Self::default() }
+    }
+
+    /// Sets the absolute error wanted, in currency; the default is [`Contract::default_tolerance`].
+    #[must_use]
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance: Some(tolerance), ..self }
+    }
+
+    /// Fixes the number of time steps, in place of a tolerance.
+    #[must_use]
+    pub fn steps(self, steps: usize) -> Self {
+        Self { steps: Some(steps), ..self }
+    }
+
+    /// Fixes the number of mesh nodes or series terms, in place of a tolerance.
+    #[must_use]
+    pub fn nodes(self, nodes: usize) -> Self {
+        Self { nodes: Some(nodes), ..self }
+    }
+
+    /// Fixes the number of simulated paths, in place of a tolerance.
+    #[must_use]
+    pub fn paths(self, paths: usize) -> Self {
+        Self { paths: Some(paths), ..self }
+    }
+
+    /// Sets the seed of the simulation.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed: Some(seed), ..self }
+    }
+
+    /// The method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// Checks that the method takes every setting that was given, and that each is in range. Pricing checks this
+    /// too; call it first to report a bad setting once and not for every contract.
+    pub fn check(&self) -> Result<()> {
+        let sizes =
+            [("steps", self.steps, MAX_STEPS), ("nodes", self.nodes, MAX_NODES), ("paths", self.paths, MAX_PATHS)];
+        for (setting, size, limit) in sizes {
+            let Some(size) = size else { continue };
+            self.check_takes(setting, size)?;
+            check::count(setting, size, 1, limit)?;
+            if self.tolerance.is_some() {
+                return Err(Error::invalid(setting, size, "give a fixed size or a tolerance, not both"));
+            }
+        }
+        if let Some(tolerance) = self.tolerance {
+            self.check_takes("tolerance", Number(tolerance))?;
+            check::positive("tolerance", tolerance, "an absolute error in currency")?;
+        }
+        self.seed.map_or(Ok(()), |seed| self.check_takes("seed", seed))
+    }
+
+    fn check_takes(&self, setting: &'static str, value: impl std::fmt::Display) -> Result<()> {
+        let taken = settings(self.method);
+        if taken.contains(&setting) {
+            return Ok(());
+        }
+        let others = Method::ALL.iter().filter(|method| settings(**method).contains(&setting));
+        let others: Vec<&str> = others.map(|method| method.name()).collect();
+        let (method, taken, others) = (self.method, taken.join(", "), others.join(", "));
+        Err(Error::invalid(
+            setting,
+            value,
+            format!("the method {method} takes only {taken}; leave it out, or use {others}"),
+        ))
+    }
+
+    fn build(&self) -> Result<Built> {
+        self.check()?;
+        Ok(match self.method {
+            Method::Auto => Built::WithGreeks(Box::new(set!(self, Auto::default(), tolerance))),
+            Method::Series => Built::WithGreeks(Box::new(set!(self, Series::default(), tolerance))),
+            _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
+        })
+    }
+}
+
+impl Pricer for Engine {
+    fn name(&self) -> &'static str {
+        self.method.name()
+    }
+
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
+        self.build()?.pricer().price(model, market, contract)
+    }
+
+    fn price_chain(&self, model: &JumpDiffusion, market: &Market, contracts: &[Contract]) -> Vec<Result<Valuation>> {
+        match self.build() {
+            Ok(built) => built.pricer().price_chain(model, market, contracts),
+            Err(error) => vec![Err(error); contracts.len()],
+        }
+    }
+}
+
+/// `auto`, `series`, `cos`, `lattice` and the `pide` methods give their own Greeks. The other methods' prices move
+/// in steps or with noise as their inputs move, so beside their price come the model's Greeks, from [`Auto`].
+impl RiskPricer for Engine {
+    fn risk(
+        &self,
+        model: &JumpDiffusion,
+        market: &Market,
+        contract: &Contract,
+        scenarios: &[(JumpDiffusion, Market)],
+    ) -> Result<Risk> {
+        match self.build()? {
+            Built::WithGreeks(engine) => engine.risk(model, market, contract, scenarios),
+            Built::PriceOnly(engine) => {
+                let value = engine.price(model, market, contract)?;
+                Ok(Auto::default().risk(model, market, contract, scenarios)?.rebased(value))
+            }
+        }
+    }
+}
