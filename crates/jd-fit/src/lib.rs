@@ -1,1 +1,10 @@
-//! Fits jump-diffusion models to price histories and calibrates them to option quotes.
+#![doc = include_str!("../README.md")]
+
+mod family;
+mod history;
+pub mod limits;
+mod statistics;
+
+pub use family::Family;
+pub use history::{BoxPlot, Gap, History, HistoryFit, Spacing, Split};
+pub use jd_model::prelude::*;
