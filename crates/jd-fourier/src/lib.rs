@@ -1,1 +1,16 @@
-//! Transform pricing under any jump law: strike chains, Bermudans and discretely monitored barriers.
+#![doc = include_str!("../README.md")]
+
+mod engine;
+mod european;
+mod jumps;
+#[doc(hidden)]
+pub mod plan;
+mod search;
+mod transition;
+mod vector;
+
+pub use engine::Cos;
+pub use jd_model::prelude::*;
+
+/// The engine's name, as `--method` spells it.
+const NAME: &str = "cos";

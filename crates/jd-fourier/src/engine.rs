@@ -1,0 +1,215 @@
+//! The engine's settings, and the choice of method for each contract.
+
+use jd_model::limits::MAX_NODES;
+use jd_model::support::{Problem, check, meet};
+use jd_model::{Contract, Error, JumpDiffusion, Market, Payoff, Pricer, Result, Risk, RiskPricer, Valuation};
+
+use crate::NAME;
+use crate::european::Expiry;
+
+/// Prices by a cosine series in the log price, whose coefficients come from the characteristic function.
+///
+/// **Europeans and digitals** are the midpoint rule on the integral of Lewis ("A Simple Option Formula for General
+/// Jump-Diffusion and Other Exponential Lévy Processes"). With A and B for the values now of the asset and of the
+/// strike at expiry, and X for the log of the asset over its forward,
+///
+/// call = A − (1/π)·Re ∫ A^z·B^(1−z)·E[e^(zX)]/(u² + ¼) du, over u > 0 with z = ½ + iu.
+///
+/// The spacing and the number of terms come from proven bounds, and the error that is reported is their sum with the
+/// round-off. With little or no volatility the transform does not fade. Then the outcomes with no jump, or with jumps
+/// of listed sizes only, are priced exactly, the series for the rest is doubled until it settles, and the error is an
+/// estimate.
+///
+/// Any jump law works, and every parameter may change over time. American exercise, barriers that are watched all the
+/// time and cash dividends are [`Error::Unsupported`].
+///
+/// [`Work::nodes`](jd_model::Work::nodes) counts the terms, summed over the dates, and
+/// [`Work::steps`](jd_model::Work::steps) the dates. The work limit is a few seconds for one price.
+///
+/// ```
+/// use jd_fourier::{Contract, Cos, JumpDiffusion, Kou, Market, Pricer};
+///
+/// let model = JumpDiffusion::new(0.3, 3.0, Kou::new(0.6, 20.0, 20.0)?)?;
+/// let call = Contract::call(100.0, 1.0)?;
+/// let value = Cos::default().tolerance(1e-8).price(&model, &Market::new(100.0, 0.05)?, &call)?;
+/// assert!((value.price() - 15.134_752_913).abs() < 1e-8);
+/// # Ok::<(), jd_fourier::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Cos {
+    tolerance: Option<f64>,
+    nodes: Option<usize>,
+}
+
+impl Cos {
+    /// Sets the absolute error wanted, in currency; the default is [`Contract::default_tolerance`].
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    /// Fixes the number of terms in the series, at least 2, in place of a tolerance. The result carries an error
+    /// bound where there is one.
+    #[must_use]
+    pub fn nodes(mut self, nodes: usize) -> Self {
+        self.nodes = Some(nodes);
+        self
+    }
+
+    /// The prices, in currency, of European options with one `payoff` and one `expiry` in years, at each of `strikes`
+    /// in currency.
+    ///
+    /// Every price is within the tolerance, or the whole call fails. [`Pricer::price_chain`] shares the same work and
+    /// gives each contract its own result and error bound.
+    ///
+    /// ```
+    /// use jd_fourier::{Cos, JumpDiffusion, Market, Merton, Payoff};
+    ///
+    /// let model = JumpDiffusion::new(0.15, 0.8, Merton::new(-0.15, 0.2)?)?;
+    /// let market = Market::new(100.0, 0.05)?;
+    /// let puts = Cos::default().price_strikes(&model, &market, Payoff::Put, &[90.0, 100.0, 110.0], 0.5)?;
+    /// assert!(puts[0] < puts[1] && puts[1] < puts[2]);
+    /// # Ok::<(), jd_fourier::Error>(())
+    /// ```
+    pub fn price_strikes(
+        &self,
+        model: &JumpDiffusion,
+        market: &Market,
+        payoff: Payoff,
+        strikes: &[f64],
+        expiry: f64,
+    ) -> Result<Vec<f64>> {
+        let sample = Contract::new(payoff, market.spot(), expiry)?;
+        let problem = Problem::new(model, market, &sample);
+        let tolerance = self.checked_tolerance(&problem)?;
+        let contract = |strike: f64| Contract::new(payoff, strike, expiry);
+        if !is_plain(&problem) {
+            return strikes.iter().map(|strike| Ok(self.price(model, market, &contract(*strike)?)?.price())).collect();
+        }
+        let options = Expiry::new(model, market, 0.0, expiry);
+        let mut rows = Vec::with_capacity(strikes.len());
+        for strike in strikes {
+            rows.push(options.row(payoff, check::amount("strike", *strike)?, tolerance));
+        }
+        let mut prices = Vec::with_capacity(strikes.len());
+        for (estimate, strike) in options.prices(&rows, self.nodes)?.into_iter().zip(strikes) {
+            prices.push(if estimate.price > 0.0 && estimate.error <= tolerance {
+                estimate.price
+            } else {
+                let value = options.valuation(estimate, rows.len());
+                self.finish(&Problem::new(model, market, &contract(*strike)?), value, tolerance)?.price()
+            });
+        }
+        Ok(prices)
+    }
+
+    /// Checks the settings, and returns the tolerance in currency. With fixed nodes it only weighs the rows of a chain.
+    fn checked_tolerance(&self, problem: &Problem<'_>) -> Result<f64> {
+        if let Some(nodes) = self.nodes {
+            if self.tolerance.is_some() {
+                return Err(Error::invalid("nodes", nodes, "give either nodes or a tolerance, not both"));
+            }
+            check::count("nodes", nodes, 2, MAX_NODES)?;
+        }
+        problem.tolerance(self.tolerance)
+    }
+
+    fn accept(&self, value: Valuation, tolerance: f64) -> Result<Valuation> {
+        if self.nodes.is_some() { Ok(value) } else { meet(value, tolerance) }
+    }
+
+    /// What [`Problem::price`] does after the method, for one row of a chain.
+    fn finish(&self, problem: &Problem<'_>, value: Valuation, tolerance: f64) -> Result<Valuation> {
+        self.accept(problem.checked(NAME, value)?, tolerance)
+    }
+
+    /// Prices Europeans of one expiry from one transform; `None` if they are not a case for that.
+    fn price_together<'a>(
+        &self,
+        model: &JumpDiffusion,
+        market: &Market,
+        contracts: impl Iterator<Item = &'a Contract> + Clone,
+    ) -> Option<Vec<Result<Valuation>>> {
+        let first = Problem::new(model, market, contracts.clone().next()?);
+        if !is_plain(&first) || self.checked_tolerance(&first).is_err() {
+            return None;
+        }
+        let options = Expiry::new(model, market, 0.0, first.contract.expiry());
+        let tolerance = |contract: &Contract| self.tolerance.unwrap_or_else(|| contract.default_tolerance(market));
+        let rows: Vec<_> =
+            contracts.clone().map(|one| options.row(one.payoff(), one.strike(), tolerance(one))).collect();
+        let results = contracts.zip(options.prices(&rows, self.nodes).ok()?).map(|(contract, estimate)| {
+            self.finish(&Problem { contract, ..first }, options.valuation(estimate, rows.len()), tolerance(contract))
+        });
+        Some(results.collect())
+    }
+}
+
+/// Whether the problem is a European option that needs the series and suits it.
+fn is_plain(problem: &Problem<'_>) -> bool {
+    !(problem.contract.is_path_dependent() || problem.has_dividends() || problem.is_settled())
+}
+
+fn check_supported(problem: &Problem<'_>) -> Result<()> {
+    let feature = if problem.has_dividends() {
+        "cash dividends"
+    } else if problem.contract.is_path_dependent() {
+        "early exercise or barriers"
+    } else {
+        return Ok(());
+    };
+    Err(Error::unsupported(NAME, feature, "use the method pide or auto"))
+}
+
+impl Pricer for Cos {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
+        let problem = Problem::new(model, market, contract);
+        let tolerance = self.checked_tolerance(&problem)?;
+        problem.price(NAME, |problem| {
+            check_supported(problem)?;
+            let options = Expiry::new(model, market, 0.0, contract.expiry());
+            let row = options.row(contract.payoff(), contract.strike(), tolerance);
+            self.accept(options.valuation(options.prices(&[row], self.nodes)?[0], 1), tolerance)
+        })
+    }
+
+    /// Europeans of one expiry share their transform, whatever their payoffs. Each meets its own tolerance.
+    fn price_chain(&self, model: &JumpDiffusion, market: &Market, contracts: &[Contract]) -> Vec<Result<Valuation>> {
+        let mut order: Vec<usize> = (0..contracts.len()).filter(|i| !contracts[*i].is_path_dependent()).collect();
+        order.sort_by(|a, b| contracts[*a].expiry().total_cmp(&contracts[*b].expiry()));
+        let mut results = vec![None; contracts.len()];
+        for group in order.chunk_by(|a, b| contracts[*a].expiry() == contracts[*b].expiry()) {
+            let shared = self.price_together(model, market, group.iter().map(|index| &contracts[*index]));
+            for (index, result) in group.iter().zip(shared.into_iter().flatten()) {
+                results[*index] = Some(result);
+            }
+        }
+        let or_alone =
+            |(result, contract): (Option<_>, _)| result.unwrap_or_else(|| self.price(model, market, contract));
+        results.into_iter().zip(contracts).map(or_alone).collect()
+    }
+}
+
+impl RiskPricer for Cos {
+    fn risk(
+        &self,
+        model: &JumpDiffusion,
+        market: &Market,
+        contract: &Contract,
+        scenarios: &[(JumpDiffusion, Market)],
+    ) -> Result<Risk> {
+        let problem = Problem::new(model, market, contract);
+        let tolerance = self.checked_tolerance(&problem)?;
+        problem.risk(NAME, scenarios, |problem| {
+            check_supported(problem)?;
+            let risk = Expiry::risk(problem, scenarios, tolerance, self.nodes)?;
+            self.finish(problem, risk.valuation().clone(), tolerance)?;
+            Ok(risk)
+        })
+    }
+}

@@ -1,0 +1,100 @@
+//! The Greeks of a European option, and the prices of nearby scenarios on the same frequencies.
+
+use jd_model::support::{Period, Problem};
+use jd_model::{Complex64, JumpDiffusion, Market, Result, Risk};
+
+use super::grid::{self, Demand, Grid};
+use super::row::{Estimate, Row};
+use super::series::{self, Jet, Sizes};
+use super::{Expiry, meets, rough};
+
+/// How much tighter than the price's the series' error is made, since each derivative magnifies it.
+const TIGHTER: f64 = 1e-7;
+/// The same for a tapered series, which pays far more for accuracy.
+const TIGHTER_IF_TAPERED: f64 = 0.5;
+
+/// How the base case was priced.
+#[derive(Clone, Copy)]
+enum Route {
+    Series(Grid),
+    FarFromTheMoney,
+    Rough(rough::Layout),
+}
+
+impl Expiry<'_> {
+    /// The price and its Greeks: from this many `terms`, or else within `tolerance` if that can be done.
+    pub(crate) fn risk(
+        problem: &Problem<'_>,
+        scenarios: &[(JumpDiffusion, Market)],
+        tolerance: f64,
+        terms: Option<usize>,
+    ) -> Result<Risk> {
+        let (contract, spot) = (problem.contract, problem.market.spot());
+        let row_in = |expiry: &Expiry<'_>| expiry.row(contract.payoff(), contract.strike(), tolerance);
+        let base = Expiry::new(problem.model, problem.market, 0.0, contract.expiry());
+        let row = row_in(&base);
+        let (route, estimate, jet) = base.route(&row, terms)?;
+        let reprice = |model: &JumpDiffusion, market: &Market, from: f64| {
+            let expiry = Expiry::new(model, market, from, contract.expiry());
+            expiry.price_by(route, &row_in(&expiry))
+        };
+        let theta = problem.periods().next().map_or(0.0, |now| match route {
+            Route::Series(grid) => base.theta(&grid, &row, &now),
+            _ => {
+                let wait = 1e-4 * now.length();
+                let change = |waits: f64| reprice(problem.model, problem.market, waits * wait) - estimate.price;
+                (2.0 * change(1.0) - 0.5 * change(2.0)) / wait
+            }
+        });
+        let prices = scenarios.iter().map(|(model, market)| reprice(model, market, 0.0)).collect();
+        Ok(Risk::new(base.valuation(estimate, 1), jet.slope.re / spot, jet.curvature.re / (spot * spot), theta, prices))
+    }
+
+    fn route(&self, row: &Row, terms: Option<usize>) -> Result<(Route, Estimate, Jet)> {
+        let demand = Demand::of([row]);
+        let grid = match terms {
+            Some(terms) => Some(self.grid_of_size(&[*row], terms)?),
+            None => self.grid(&demand.scaled(TIGHTER)),
+        };
+        let summed = grid.map(|grid| (grid, series::prices(&self.transition, &grid, &[*row])[0]));
+        let far = grid::far_from_the_money(&self.transition, row);
+        Ok(match summed {
+            Some((grid, estimate)) if terms.is_some() || meets(&estimate, row) || estimate.error < far.error => {
+                let terms = self.terms(&grid, row).map(|(z, term)| Jet::power(term, z));
+                (Route::Series(grid), estimate, terms.fold(Jet::linear(row.legs(grid.share())), |sum, one| sum + one))
+            }
+            None if row.is_finite() && far.error > TIGHTER * row.tolerance => {
+                let row = Row { tolerance: TIGHTER_IF_TAPERED * row.tolerance, ..*row };
+                let (estimate, jet, layout) = rough::price(&self.transition, &row);
+                (Route::Rough(layout), estimate, jet)
+            }
+            _ => {
+                let asset = if far.price == 0.0 { 0.0 } else { row.units * row.asset };
+                (Route::FarFromTheMoney, far, Jet::linear([asset, far.price - asset]))
+            }
+        })
+    }
+
+    fn price_by(&self, route: Route, row: &Row) -> f64 {
+        match route {
+            Route::Series(grid) => series::prices(&self.transition, &grid, &[*row])[0].price,
+            Route::FarFromTheMoney => grid::far_from_the_money(&self.transition, row).price,
+            Route::Rough(layout) => rough::reprice(&self.transition, row, layout),
+        }
+    }
+
+    /// Each point of the `grid` with its term in the price of a `row`.
+    fn terms(&self, grid: &Grid, row: &Row) -> impl Iterator<Item = (Complex64, Complex64)> {
+        let line = grid.line();
+        let mut terms = self.transition.transform(line, grid.terms);
+        series::make_terms(grid, line, row, &mut terms, &mut Sizes::default());
+        terms.into_iter().enumerate().map(move |(index, term)| (line.point(index), term))
+    }
+
+    /// As time passes, each term loses the discounting and the exponent of the period that holds `now`.
+    fn theta(&self, grid: &Grid, row: &Row, now: &Period<'_>) -> f64 {
+        let [asset, cash] = row.legs(grid.share());
+        let series = self.terms(grid, row).map(|(z, term)| (term * (now.rate - now.exponent(-Complex64::I * z))).re);
+        now.dividend_yield * asset + now.rate * cash + series.sum::<f64>()
+    }
+}

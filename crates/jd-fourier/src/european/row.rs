@@ -1,0 +1,113 @@
+//! A European payoff in the terms of the series.
+
+use jd_model::{Complex64, Market, Payoff};
+
+use crate::transition::Transition;
+
+/// What 1 in cash and the asset, both delivered at expiry, are worth now.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Delivery {
+    discount: f64,
+    asset: f64,
+}
+
+impl Delivery {
+    pub(crate) fn new(market: &Market, transition: &Transition<'_>) -> Self {
+        Self { discount: (-transition.interest).exp(), asset: market.spot() * (-transition.income).exp() }
+    }
+
+    /// The row for a `payoff` at this `strike`, to be priced within `tolerance`; both are in currency.
+    #[inline]
+    pub(crate) fn row(self, payoff: Payoff, strike: f64, tolerance: f64) -> Row {
+        let (units, paid) = payoff.legs(strike);
+        let cash = strike * self.discount;
+        Row {
+            payoff,
+            strike,
+            asset: self.asset,
+            cash,
+            moneyness: (cash / self.asset).ln(),
+            scale: (cash * self.asset).sqrt(),
+            units,
+            strikes: paid / strike,
+            tolerance,
+        }
+    }
+}
+
+/// One European option.
+///
+/// With A for `asset`, B for `cash` and M for the transform, a claim on the lesser of the asset and the strike is worth
+/// (1/π)·Re ∫ A^z·B^(1−z)·M(z)/(u² + ¼) du, over u > 0 with z = ½ + iu (Lewis, "A Simple Option Formula for General
+/// Jump-Diffusion and Other Exponential Lévy Processes"). Every payoff is a sum of A, B and that claim's derivatives
+/// in ln A and ln B.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Row {
+    pub(crate) payoff: Payoff,
+    pub(crate) strike: f64,
+    /// The value now of the asset at expiry.
+    pub(crate) asset: f64,
+    /// The value now of the strike at expiry.
+    pub(crate) cash: f64,
+    /// The log of the strike over the forward.
+    pub(crate) moneyness: f64,
+    /// The geometric mean of `asset` and `cash`.
+    pub(crate) scale: f64,
+    /// The units of the asset received in the money.
+    pub(crate) units: f64,
+    /// The cash received in the money, over the strike.
+    pub(crate) strikes: f64,
+    pub(crate) tolerance: f64,
+}
+
+impl Row {
+    /// Whether its values are within the range of a float.
+    #[inline]
+    pub(crate) fn is_finite(&self) -> bool {
+        self.moneyness.is_finite() && self.scale.is_normal()
+    }
+
+    /// The larger of the two legs' sizes.
+    #[inline]
+    pub(crate) fn size(&self) -> f64 {
+        self.units.abs().max(self.strikes.abs())
+    }
+
+    /// The error to aim for: the tolerance, unless that is lost in round-off.
+    #[inline]
+    pub(crate) fn aim(&self) -> f64 {
+        self.tolerance.max(0.25 * f64::EPSILON * self.size() * self.scale)
+    }
+
+    /// The payoff multiplies the integrand by re + iu·im of this number. Only a step at the strike gives it an im.
+    #[inline]
+    pub(crate) fn factor(&self) -> Complex64 {
+        let side = if self.payoff.is_call() { self.scale } else { -self.scale };
+        side * Complex64::new(0.5 * (self.strikes - self.units), -(self.units + self.strikes))
+    }
+
+    /// The asset's and the cash's part of the price outside the series, if its images give back this `share` of each.
+    #[inline]
+    pub(crate) fn legs(&self, share: f64) -> [f64; 2] {
+        let (of_asset, of_cash) = if self.payoff.is_call() { (1.0 - share, share) } else { (share, 1.0 - share) };
+        [self.units * self.asset * of_asset, self.strikes * self.cash * of_cash]
+    }
+}
+
+/// A price and a bound or an estimate of its error, in currency, with the number of terms behind it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Estimate {
+    pub(crate) price: f64,
+    pub(crate) error: f64,
+    pub(crate) terms: usize,
+}
+
+impl Estimate {
+    /// No price at all.
+    pub(crate) const NONE: Self = Self { price: f64::NAN, error: f64::INFINITY, terms: 0 };
+
+    /// The one with the smaller error.
+    pub(crate) fn or_better(self, other: Self) -> Self {
+        if other.error < self.error || !self.price.is_finite() { other } else { self }
+    }
+}

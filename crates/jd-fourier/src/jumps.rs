@@ -1,0 +1,179 @@
+//! One source of jumps: its term in the exponent of the transform, and how fast that term fades.
+
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use jd_model::{Complex64, Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton};
+
+use crate::vector::{LANES, Lanes, Line, add_wave};
+
+/// What is known of a law beyond its characteristic function.
+#[derive(Clone, Copy, Debug)]
+enum Shape<'a> {
+    Normal(&'a Merton),
+    Exponential(&'a Kou),
+    Gamma(&'a DoubleGamma),
+    Atoms(&'a Discrete),
+    Unknown,
+}
+
+/// A Poisson number of jumps from one law that is not a mixture.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Jumps<'a> {
+    /// The mean number of jumps.
+    pub(crate) count: f64,
+    pub(crate) law: &'a Law,
+    shape: Shape<'a>,
+}
+
+/// The probability and the signed mean size of the up jumps and of the down jumps.
+fn sides(p_up: f64, eta_up: f64, eta_down: f64) -> [(f64, f64); 2] {
+    [(p_up, 1.0 / eta_up), (1.0 - p_up, -1.0 / eta_down)]
+}
+
+impl<'a> Jumps<'a> {
+    pub(crate) fn new(count: f64, law: &'a Law) -> Self {
+        let shape = (law.downcast_ref().map(Shape::Normal))
+            .or_else(|| law.downcast_ref().map(Shape::Exponential))
+            .or_else(|| law.downcast_ref().map(Shape::Gamma))
+            .or_else(|| law.downcast_ref().map(Shape::Atoms))
+            .unwrap_or(Shape::Unknown);
+        Self { count, law, shape }
+    }
+
+    /// Each log jump with its mean number of occurrences, if the law is a list of sizes.
+    pub(crate) fn atoms(&self) -> Option<Vec<(f64, f64)>> {
+        match self.shape {
+            Shape::Normal(law) if law.sd() == 0.0 => Some(vec![(law.mean(), self.count)]),
+            Shape::Atoms(law) => {
+                Some(law.sizes().iter().zip(law.weights()).map(|(y, p)| (*y, p * self.count)).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// Whether the law may be close to a lattice, so that the transform fades and then comes back.
+    pub(crate) fn may_revive(&self) -> bool {
+        match self.shape {
+            Shape::Normal(law) => law.mean().abs() > law.sd(),
+            Shape::Exponential(_) => false,
+            Shape::Gamma(law) => law.shape_up().max(law.shape_down()) > 2.0,
+            Shape::Atoms(_) => true,
+            Shape::Unknown => self.law.density(0.0).is_none(),
+        }
+    }
+
+    /// Whether nothing is known of how the law's transform fades.
+    pub(crate) fn is_unknown(&self) -> bool {
+        matches!(self.shape, Shape::Unknown)
+    }
+
+    /// The operations that one value of the exponent takes, roughly.
+    pub(crate) fn cost(&self) -> f64 {
+        match self.shape {
+            Shape::Normal(_) => 50.0,
+            Shape::Exponential(_) => 20.0,
+            Shape::Atoms(law) => 6.0 * law.sizes().len() as f64,
+            Shape::Gamma(_) | Shape::Unknown => 1000.0,
+        }
+    }
+
+    /// The least by which the exponent's real part at `real` + iu lies under its value at `real`, for every u from
+    /// `frequency` up.
+    pub(crate) fn damping(&self, real: f64, frequency: f64) -> f64 {
+        // A side's transform is (1 − z·size)^−shape; `left` says what is left of it at this ratio of |1 − z·size|².
+        let side = |(probability, size): (f64, f64), shape: f64, left: &dyn Fn(f64) -> f64| {
+            let base = 1.0 - real * size;
+            let at_zero = if shape == 1.0 { probability / base } else { probability * base.powf(-shape) };
+            at_zero * (1.0 - left(1.0 + (frequency * size / base).powi(2)))
+        };
+        let each = match self.shape {
+            Shape::Normal(law) => law.mgf(real) * (1.0 - (-0.5 * (law.sd() * frequency).powi(2)).exp()),
+            Shape::Exponential(law) => {
+                sides(law.p_up(), law.eta_up(), law.eta_down()).map(|one| side(one, 1.0, &f64::recip)).iter().sum()
+            }
+            Shape::Gamma(law) => (sides(law.p_up(), law.eta_up(), law.eta_down()).into_iter())
+                .zip([law.shape_up(), law.shape_down()])
+                .filter(|(one, _)| one.0 > 0.0)
+                .map(|(one, shape)| side(one, shape, &|ratio| ratio.powf(-0.5 * shape)))
+                .sum(),
+            Shape::Atoms(_) | Shape::Unknown => 0.0,
+        };
+        self.count * each
+    }
+
+    /// count·(E[e^(zY)] − 1).
+    pub(crate) fn exponent(&self, z: Complex64) -> Complex64 {
+        self.count * (self.law.characteristic(Complex64::new(z.im, -z.re)) - 1.0)
+    }
+
+    /// The [`exponent`](Self::exponent) at 1, summed as [`add_exponents`](Self::add_exponents) sums it.
+    pub(crate) fn compensator(&self) -> f64 {
+        self.count
+            * match self.shape {
+                Shape::Atoms(law) => law.sizes().iter().zip(law.weights()).map(|(y, p)| p * y.exp_m1()).sum(),
+                _ => self.law.mean_growth(),
+            }
+    }
+
+    /// Adds the [`exponent`](Self::exponent) at each point of `line` to `sums`.
+    pub(crate) fn add_exponents(&self, line: Line, sums: &mut [Complex64]) {
+        let (blocks, _) = sums.as_chunks_mut::<LANES>();
+        let (count, whole) = (self.count, blocks.len() * LANES);
+        let done = dispatch!(Level::new(), simd => {
+            match self.shape {
+                Shape::Normal(law) => add_normal(simd, law, count, line, blocks),
+                Shape::Exponential(law) => add_exponential(simd, law, count, line, blocks),
+                Shape::Atoms(law) => add_atoms(simd, law, count, line, blocks),
+                Shape::Gamma(_) | Shape::Unknown => return 0,
+            }
+            whole
+        });
+        for (index, sum) in sums.iter_mut().enumerate().skip(done) {
+            *sum += self.exponent(line.point(index));
+        }
+    }
+}
+
+#[inline(always)]
+fn add_normal<S: Simd>(simd: S, law: &Merton, count: f64, line: Line, blocks: &mut [[Complex64; LANES]]) {
+    let half_variance = 0.5 * law.sd() * law.sd();
+    let at_zero = line.real * (law.mean() + half_variance * line.real);
+    let speed = law.mean() + 2.0 * half_variance * line.real;
+    for (index, block) in blocks.iter_mut().enumerate() {
+        let u = line.frequencies(simd, index);
+        let one = Lanes { re: (u * u).mul_add(-half_variance, at_zero), im: u * speed }.exp(simd);
+        Lanes::load(simd, block).plus(Lanes { re: (one.re - 1.0) * count, im: one.im * count }).store(block);
+    }
+}
+
+#[inline(always)]
+fn add_exponential<S: Simd>(simd: S, law: &Kou, count: f64, line: Line, blocks: &mut [[Complex64; LANES]]) {
+    let sides = sides(law.p_up(), law.eta_up(), law.eta_down());
+    for (index, block) in blocks.iter_mut().enumerate() {
+        let u = line.frequencies(simd, index);
+        let mut sum = Lanes::load(simd, block);
+        for (probability, size) in sides {
+            // 1/(1 − w) − 1 is (w − |w|²)/|1 − w|², which does not cancel when the jumps are small.
+            let (re, im) = (line.real * size, u * size);
+            let factor = f64x8::splat(simd, count * probability) / im.mul_add(im, (1.0 - re) * (1.0 - re));
+            sum = sum.plus(Lanes { re: (-im).mul_add(im, re * (1.0 - re)), im }.scale(factor));
+        }
+        sum.store(block);
+    }
+}
+
+#[inline(always)]
+fn add_atoms<S: Simd>(simd: S, law: &Discrete, count: f64, line: Line, blocks: &mut [[Complex64; LANES]]) {
+    // Each wave is restarted after this many vectors, before its round-off can build up.
+    const RUN: usize = 64;
+    for (index, run) in blocks.chunks_mut(RUN).enumerate() {
+        let sums = &mut [Lanes::splat(simd, Complex64::ZERO); RUN][..run.len()];
+        let line = line.skip(index * RUN * LANES);
+        for (size, probability) in law.sizes().iter().zip(law.weights()) {
+            let weight = count * probability;
+            add_wave(simd, line, *size, weight * (line.real * size).exp(), -weight, sums);
+        }
+        for (block, sum) in run.iter_mut().zip(sums) {
+            Lanes::load(simd, block).plus(*sum).store(block);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! Fixed frequencies and strikes that turn any transform into prices, for calibration.
+//!
+//! This module is public only because calibration is a separate crate. It is not part of the stable API.
+
+use jd_model::support::check;
+use jd_model::{Complex64, Error, JumpDiffusion, Market, Payoff, Result};
+
+use crate::european::grid::{Demand, Grid};
+use crate::european::row::{Delivery, Row};
+use crate::transition::Transition;
+pub use crate::vector::exp_in_place;
+use crate::vector::{LANES, cosine_sums};
+
+/// The most terms in a plan.
+pub const MAX_TERMS: usize = 1 << 16;
+
+/// The strikes of one expiry, and the points z = ½ + iu at which their prices need M(z) = E[(S/F)^z], for the asset S
+/// at expiry and its forward F.
+///
+/// Strikes are in units of the forward, and so are prices, which are not discounted.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    expiry: f64,
+    /// A spot of 1 and no carry.
+    market: Market,
+    /// The out-of-the-money option at each strike.
+    rows: Vec<Row>,
+    moneyness: Vec<f64>,
+    demand: Demand,
+    grid: Grid,
+    points: Vec<Complex64>,
+    weights: Vec<f64>,
+    terms: Vec<Complex64>,
+}
+
+impl Plan {
+    /// A plan that prices `strikes` within `tolerance` under `model`; `expiry` is in years.
+    pub fn new(model: &JumpDiffusion, expiry: f64, strikes: &[f64], tolerance: f64) -> Result<Self> {
+        check::positive("expiry", expiry, "a time in years")?;
+        check::positive("tolerance", tolerance, "an error in units of the forward")?;
+        if strikes.is_empty() {
+            return Err(Error::invalid("strikes", "empty", "give at least one"));
+        }
+        let market = Market::new(1.0, 0.0)?;
+        let transition = Transition::new(model, &market, 0.0, expiry);
+        let delivery = Delivery::new(&market, &transition);
+        let row = |strike: &f64| {
+            let payoff = if *strike < 1.0 { Payoff::Put } else { Payoff::Call };
+            Ok(delivery.row(payoff, check::amount("strike", *strike)?, tolerance))
+        };
+        let rows = strikes.iter().map(row).collect::<Result<Vec<_>>>()?;
+        let (moneyness, demand) = (rows.iter().map(|row| row.moneyness).collect(), Demand::of(&rows));
+        let grid = Grid::spaced(&transition, &demand);
+        let (points, weights, terms) = Default::default();
+        let mut plan = Self { expiry, market, rows, moneyness, demand, grid, points, weights, terms };
+        plan.refit(model, 1.0)?;
+        Ok(plan)
+    }
+
+    /// Whether the points meet the tolerance under `model`.
+    pub fn covers(&self, model: &JumpDiffusion) -> bool {
+        let transition = Transition::new(model, &self.market, 0.0, self.expiry);
+        let shortest = Grid::spaced(&transition, &self.demand);
+        shortest.period <= self.grid.period
+            && shortest.resized(self.grid.period, self.grid.terms).has_enough_terms(&transition, &self.demand)
+    }
+
+    /// Chooses the points anew, to meet the tolerance under `model`, and then stretches both the period and the highest
+    /// frequency by `padding`, which is at least 1. If more than [`MAX_TERMS`] would be needed before that, it returns
+    /// an error and leaves the plan as it was.
+    pub fn refit(&mut self, model: &JumpDiffusion, padding: f64) -> Result<()> {
+        check::within("padding", padding, 1.0, 4.0, "a factor")?;
+        let transition = Transition::new(model, &self.market, 0.0, self.expiry);
+        let least = Grid::meeting(&transition, &self.demand, MAX_TERMS).ok_or_else(|| {
+            let reason = format!("its series needs more than {MAX_TERMS} terms");
+            Error::numerical(crate::NAME, reason, "give a larger volatility or tolerance")
+        })?;
+        let terms = (padding * padding * least.terms as f64).ceil() as usize;
+        self.grid = least.resized(padding * least.period, terms.next_multiple_of(LANES));
+        let (grid, line) = (self.grid, self.grid.line());
+        self.points.clear();
+        self.points.extend((0..grid.terms).map(|index| line.point(index)));
+        self.weights.clear();
+        self.weights.extend(self.points.iter().map(|z| grid.weight(z.im)));
+        Ok(())
+    }
+
+    /// The points z. Their imaginary parts are (n + ½) times one spacing, and their number is a multiple of 8.
+    pub fn points(&self) -> &[Complex64] {
+        &self.points
+    }
+
+    /// M at each point, under `model`.
+    pub fn transform(&self, model: &JumpDiffusion) -> Vec<Complex64> {
+        Transition::new(model, &self.market, 0.0, self.expiry).transform(self.grid.line(), self.grid.terms)
+    }
+
+    /// Sets `prices`, one a strike, to those of the out-of-the-money options (puts below a strike of 1, and otherwise
+    /// calls), from M at each point.
+    pub fn prices(&mut self, transform: &[Complex64], prices: &mut [f64]) {
+        self.slopes(transform, prices);
+        let share = self.grid.share();
+        prices.iter_mut().zip(&self.rows).for_each(|(price, row)| *price += row.legs(share).iter().sum::<f64>());
+    }
+
+    /// Sets `slopes`, one a strike, to the derivative of the call or the put in a parameter, from the derivative of M
+    /// at each point. The parameter must leave M(0) and M(1) at 1.
+    pub fn slopes(&mut self, derivative: &[Complex64], slopes: &mut [f64]) {
+        debug_assert_eq!((derivative.len(), slopes.len()), (self.points.len(), self.rows.len()));
+        self.terms.clear();
+        self.terms.extend(derivative.iter().zip(&self.weights).map(|(value, weight)| value * weight));
+        cosine_sums(&self.terms, self.grid.line().spacing, &self.moneyness, slopes);
+        slopes.iter_mut().zip(&self.rows).for_each(|(slope, row)| *slope *= -row.scale);
+    }
+}

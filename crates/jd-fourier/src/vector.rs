@@ -1,0 +1,223 @@
+//! Complex arithmetic, the exponential and trigonometric sums on eight numbers at a time.
+
+use std::f64::consts::{FRAC_1_PI, LN_2, LOG2_E, PI};
+
+use fearless_simd::{Level, dispatch, f64x8, prelude::*};
+use jd_model::Complex64;
+
+/// How many numbers a vector holds.
+pub(crate) const LANES: usize = 8;
+
+/// 1/n! for n from 0.
+const INVERSE_FACTORIALS: [f64; 22] = {
+    let (mut table, mut factorial, mut n) = ([1.0; 22], 1.0, 1);
+    while n < table.len() {
+        factorial *= n as f64;
+        table[n] = 1.0 / factorial;
+        n += 1;
+    }
+    table
+};
+
+/// The sum of x^j/(first + j·stride)! for j from 0 to `degree`.
+#[inline(always)]
+fn taylor<S: Simd>(simd: S, x: f64x8<S>, first: usize, stride: usize, degree: usize) -> f64x8<S> {
+    let mut sum = f64x8::splat(simd, INVERSE_FACTORIALS[first + degree * stride]);
+    for j in (0..degree).rev() {
+        sum = sum.mul_add(x, INVERSE_FACTORIALS[first + j * stride]);
+    }
+    sum
+}
+
+/// e^x. Results under e^−600 are 0, which keeps slow subnormal numbers out of later products.
+#[inline(always)]
+fn exp<S: Simd>(simd: S, x: f64x8<S>) -> f64x8<S> {
+    // Adding this rounds to a whole number and leaves that number, with the exponent's bias, in the low bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64 + 1023.0;
+    // ln 2 in two parts, the first short enough that its product with the power of two is exact.
+    const LN_2_HEAD: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+    const LN_2_TAIL: f64 = (LN_2 - LN_2_HEAD) + 2.319_046_813_846_299_6e-17;
+    let rounded = x.mul_add(LOG2_E, ROUNDER);
+    let power = rounded - ROUNDER;
+    let rest = power.mul_add(-LN_2_TAIL, power.mul_add(-LN_2_HEAD, x));
+    let value = taylor(simd, rest, 0, 1, 13) * f64x8::from_bits(rounded.to_bits() << 52);
+    let value = x.simd_gt(709.0).select(f64x8::splat(simd, f64::INFINITY), value);
+    x.simd_lt(-600.0).select(f64x8::splat(simd, 0.0), value)
+}
+
+/// Eight complex numbers.
+#[derive(Clone, Copy)]
+pub(crate) struct Lanes<S: Simd> {
+    pub(crate) re: f64x8<S>,
+    pub(crate) im: f64x8<S>,
+}
+
+impl<S: Simd> Lanes<S> {
+    #[inline(always)]
+    pub(crate) fn splat(simd: S, value: Complex64) -> Self {
+        Self { re: f64x8::splat(simd, value.re), im: f64x8::splat(simd, value.im) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn load(simd: S, values: &[Complex64; LANES]) -> Self {
+        Self { re: f64x8::from_fn(simd, |lane| values[lane].re), im: f64x8::from_fn(simd, |lane| values[lane].im) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn store(self, values: &mut [Complex64; LANES]) {
+        let (re, im) = (self.re.to_array(), self.im.to_array());
+        for lane in 0..LANES {
+            values[lane] = Complex64::new(re[lane], im[lane]);
+        }
+    }
+
+    /// e^(i·angle), with an error like that of rounding the angle.
+    #[inline(always)]
+    pub(crate) fn cis(simd: S, angle: f64x8<S>) -> Self {
+        let half_turns = angle * FRAC_1_PI;
+        let whole = half_turns.round_ties_even();
+        let sign = (whole * 0.5).fract().abs().mul_add(-4.0, 1.0);
+        let rest = (half_turns - whole) * PI;
+        let square = -(rest * rest);
+        Self { re: sign * taylor(simd, square, 0, 2, 10), im: sign * rest * taylor(simd, square, 1, 2, 10) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn exp(self, simd: S) -> Self {
+        Self::cis(simd, self.im).scale(exp(simd, self.re))
+    }
+
+    #[inline(always)]
+    pub(crate) fn scale(self, factor: f64x8<S>) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    #[inline(always)]
+    pub(crate) fn plus(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+
+    #[inline(always)]
+    pub(crate) fn times(self, other: Self) -> Self {
+        Self { re: self.re.mul_sub(other.re, self.im * other.im), im: self.re.mul_add(other.im, self.im * other.re) }
+    }
+
+    #[inline(always)]
+    fn times_plus(self, factor: Self, term: Self) -> Self {
+        Self {
+            re: self.re.mul_add(factor.re, (-self.im).mul_add(factor.im, term.re)),
+            im: self.re.mul_add(factor.im, self.im.mul_add(factor.re, term.im)),
+        }
+    }
+}
+
+/// Evenly spaced points `real` + i·(`first` + n·`spacing`) on a vertical line of the complex plane.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line {
+    pub(crate) real: f64,
+    pub(crate) first: f64,
+    pub(crate) spacing: f64,
+}
+
+impl Line {
+    /// The imaginary part of a point.
+    #[inline(always)]
+    pub(crate) fn frequency(self, index: usize) -> f64 {
+        self.first + index as f64 * self.spacing
+    }
+
+    #[inline(always)]
+    pub(crate) fn point(self, index: usize) -> Complex64 {
+        Complex64::new(self.real, self.frequency(index))
+    }
+
+    /// The frequencies of the points that make up vector number `block`.
+    #[inline(always)]
+    pub(crate) fn frequencies<S: Simd>(self, simd: S, block: usize) -> f64x8<S> {
+        (f64x8::from_fn(simd, |lane| lane as f64) + (block * LANES) as f64).mul_add(self.spacing, self.first)
+    }
+
+    /// The same line without its first `count` points.
+    pub(crate) fn skip(self, count: usize) -> Self {
+        Self { first: self.frequency(count), ..self }
+    }
+}
+
+/// Replaces each number by its exponential.
+pub fn exp_in_place(values: &mut [Complex64]) {
+    let (blocks, rest) = values.as_chunks_mut::<LANES>();
+    dispatch!(Level::new(), simd => {
+        for block in blocks {
+            Lanes::load(simd, block).exp(simd).store(block);
+        }
+    });
+    rest.iter_mut().for_each(|value| *value = value.exp());
+}
+
+/// Adds `weight`·e^(iu·`position`) + `offset` to the value at each frequency u of `line`.
+#[inline(always)]
+pub(crate) fn add_wave<S: Simd>(simd: S, line: Line, position: f64, weight: f64, offset: f64, sums: &mut [Lanes<S>]) {
+    let turn = Lanes::cis(simd, f64x8::splat(simd, LANES as f64 * line.spacing * position));
+    let mut wave = Lanes::cis(simd, line.frequencies(simd, 0) * position).scale(f64x8::splat(simd, weight));
+    for sum in sums {
+        *sum = sum.plus(Lanes { re: wave.re + offset, im: wave.im });
+        wave = wave.times(turn);
+    }
+}
+
+/// Sets each of `sums` to Re Σ `terms`\[n\]·e^(−i·(n + ½)·`spacing`·x) at its x in `positions`, by Horner's rule.
+pub(crate) fn cosine_sums(terms: &[Complex64], spacing: f64, positions: &[f64], sums: &mut [f64]) {
+    dispatch!(Level::new(), simd => {
+        for (positions, sums) in positions.chunks(LANES).zip(sums.chunks_mut(LANES)) {
+            let positions = f64x8::from_fn(simd, |lane| positions[lane.min(positions.len() - 1)]);
+            let half_turn = Lanes::cis(simd, positions * (-0.5 * spacing));
+            let turn = half_turn.times(half_turn);
+            let mut sum = Lanes::splat(simd, Complex64::ZERO);
+            for term in terms.iter().rev() {
+                sum = sum.times_plus(turn, Lanes::splat(simd, *term));
+            }
+            sums.copy_from_slice(&sum.times(half_turn).re.to_array()[..sums.len()]);
+        }
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_exponential_matches_the_standard_library() {
+        let points: Vec<_> = (0..4003)
+            .map(|n| Complex64::new(0.3 * f64::from(n) - 590.0, (0.01 * f64::from(n - 2000)).sinh()))
+            .collect();
+        let mut values = points.clone();
+        exp_in_place(&mut values);
+        for (point, value) in points.iter().zip(values) {
+            let error = (value - point.exp()).norm() / point.re.exp();
+            assert!(error < f64::EPSILON * (3.0 + point.im.abs()), "{point}: {error:e}");
+        }
+    }
+
+    #[test]
+    fn the_exponential_underflows_overflows_and_keeps_nan() {
+        let mut values = [-1e300, f64::NEG_INFINITY, -601.0, 710.0, 1e300, f64::NAN, 0.0, 0.0].map(Complex64::from);
+        exp_in_place(&mut values);
+        assert_eq!(values.map(|value| value.re)[..5], [0.0, 0.0, 0.0, f64::INFINITY, f64::INFINITY]);
+        assert!(values[5].re.is_nan());
+        assert_eq!(values[6], Complex64::ONE);
+    }
+
+    #[test]
+    fn cosine_sums_match_plain_ones() {
+        let terms: Vec<_> = (1..200).map(|n| Complex64::cis(f64::from(n * n)) / f64::from(n)).collect();
+        for count in [0, 1, 7, 8, 9, 29] {
+            let positions: Vec<_> = (0..count).map(|n| 0.37 * f64::from(n) - 3.0).collect();
+            let mut sums = vec![0.0; positions.len()];
+            cosine_sums(&terms, 0.8, &positions, &mut sums);
+            for (x, sum) in positions.iter().zip(sums) {
+                let term = |(n, term): (usize, &Complex64)| (term * Complex64::cis(-(n as f64 + 0.5) * 0.8 * x)).re;
+                assert!((sum - terms.iter().enumerate().map(term).sum::<f64>()).abs() < 2e-13);
+            }
+        }
+    }
+}
