@@ -147,6 +147,7 @@ impl Engine {
         Ok(match self.method {
             Method::Auto => Built::WithGreeks(Box::new(set!(self, Auto::default(), tolerance))),
             Method::Series => Built::WithGreeks(Box::new(set!(self, Series::default(), tolerance))),
+            Method::Cos => Built::WithGreeks(Box::new(set!(self, jd_fourier::Cos::default(), tolerance, nodes))),
             _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
         })
     }
