@@ -48,7 +48,7 @@ struct Remainder<'a> {
 impl<'a> Remainder<'a> {
     fn new(transition: &'a Transition<'a>, row: &'a Row, grid: Grid, outcomes: &Outcomes) -> Self {
         let (listed, others) = transition.jumps.iter().partition(|one| one.atoms().is_some());
-        let layout = Layout { grid: Grid { terms: 0, ..grid }, depth: outcomes.depth };
+        let layout = Layout { grid: grid.resized(grid.period, 0), depth: outcomes.depth };
         let (sum, masses) = outcomes.price(transition, row);
         let mut remainder = Self { transition, row, layout, listed, others, sum, sizes: Sizes::default() };
         if !remainder.is_empty() {
