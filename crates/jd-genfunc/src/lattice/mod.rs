@@ -1,0 +1,197 @@
+//! The multinomial lattice that the three engines share.
+
+mod law;
+mod stage;
+
+use std::ops::RangeInclusive;
+
+use jd_model::limits::{MAX_NODES, MAX_STEPS};
+use jd_model::support::{LogReturn, Measure, check};
+use jd_model::{Error, Result};
+
+use law::Discretiser;
+pub use law::LatticeLaw;
+pub(crate) use law::Tails;
+pub use stage::Stage;
+pub(crate) use stage::index_of;
+
+/// The steps of [`Jdgf`](crate::Jdgf) and [`Dp`](crate::Dp) unless they are set.
+pub(crate) const DEFAULT_STEPS: usize = 1000;
+/// The share by which the lattice's variance may miss the model's.
+const VARIANCE_GAP: f64 = 0.1;
+/// The largest log return that may matter to a call. Probabilities farther out are lost to underflow.
+const LARGEST_RETURN: f64 = 300.0;
+const REMEDY: &str = "use jdgf-fft with a tolerance, or the method auto";
+
+/// What a caller can set about the lattice.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Settings {
+    pub(crate) steps: Option<usize>,
+    pub(crate) jump_range: Option<usize>,
+    pub(crate) tail_offset: Option<usize>,
+}
+
+impl Settings {
+    pub(crate) fn check(&self) -> Result<()> {
+        self.steps.map(|steps| check::count("steps", steps, 1, MAX_STEPS)).transpose()?;
+        self.jump_range.map(|nodes| check::count("jump_range", nodes, 0, MAX_NODES)).transpose()?;
+        self.tail_offset.map(|nodes| check::count("tail_offset", nodes, 1, MAX_NODES)).transpose()?;
+        Ok(())
+    }
+
+    /// Whether the caller has a say in the jump law's tails.
+    pub(crate) fn sets_tails(&self) -> bool {
+        self.jump_range.is_some() || self.tail_offset.is_some()
+    }
+}
+
+/// The lattice on which a distribution was computed, with every choice that was made for it.
+///
+/// In each step the log price moves one node up or down, or jumps. All steps have the same diffusion variance, so
+/// they are shorter where the volatility is higher. A period of constant parameters need not hold a whole number of
+/// them: a step that straddles a change takes the rate, the yield and the jumps of the time that it covers. The
+/// diffusion's total variance and the forward are therefore those of the model at any number of steps.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Discretisation {
+    spacing: f64,
+    stages: Vec<Stage>,
+    laws: Vec<LatticeLaw>,
+}
+
+impl Discretisation {
+    /// The number of time steps.
+    pub fn steps(&self) -> usize {
+        self.stages.iter().map(Stage::steps).sum()
+    }
+
+    /// The distance between nodes in log price: the paper's ln u.
+    pub fn spacing(&self) -> f64 {
+        self.spacing
+    }
+
+    /// The runs of identical steps, earliest first; there is one if no parameter changes.
+    pub fn stages(&self) -> &[Stage] {
+        &self.stages
+    }
+
+    /// The model's jump laws on this lattice, earliest first; none if there are no jumps.
+    pub fn laws(&self) -> &[LatticeLaw] {
+        &self.laws
+    }
+
+    /// The lattice of `steps` steps for `log_return`, or an error that names a number of steps that works.
+    pub(crate) fn new(
+        method: &'static str,
+        log_return: &LogReturn<'_>,
+        steps: usize,
+        settings: &Settings,
+        tails: Tails,
+    ) -> Result<Self> {
+        let variance = log_return.diffusion_variance();
+        if variance < 1e-200 || log_return.periods().iter().any(|period| period.vol == 0.0) {
+            return Err(Error::unsupported(method, "a volatility of 0 on a lattice of fixed steps", REMEDY));
+        }
+        let reach = log_return.range(1e-12, Measure::Asset).1;
+        check::size("the largest log return that matters", reach, LARGEST_RETURN, REMEDY)?;
+        let attempt = |steps: usize| Self::attempt(log_return, steps, settings, tails);
+        let reason = match attempt(steps)? {
+            Ok(lattice) => return Ok(lattice),
+            Err(reason) => reason,
+        };
+        let (mut failing, mut working) = (steps, steps);
+        while working == failing {
+            check::size("the number of steps needed", failing as f64 + 1.0, MAX_STEPS as f64, REMEDY)?;
+            working = (2 * failing).min(MAX_STEPS);
+            if attempt(working)?.is_err() {
+                failing = working;
+            }
+        }
+        while working - failing > 1 + working / 4096 {
+            let middle = failing.midpoint(working);
+            if attempt(middle)?.is_ok() { working = middle } else { failing = middle }
+        }
+        Err(Error::too_few_steps(method, steps, working, reason))
+    }
+
+    /// The lattice, or why `steps` are too few.
+    fn attempt(
+        log_return: &LogReturn<'_>,
+        steps: usize,
+        settings: &Settings,
+        tails: Tails,
+    ) -> Result<Result<Self, &'static str>> {
+        let variance = log_return.diffusion_variance();
+        let spacing = (variance / steps as f64).sqrt();
+        let (mut stages, laws) = stage::cut(log_return.periods(), variance, steps);
+        if stages.iter().any(|stage| stage.jump_probability() >= 1.0) {
+            return Ok(Err("the intensity makes the probability of a jump in one step 1 or more"));
+        }
+        let discretiser =
+            Discretiser { settings, tails, spacing, jumps: log_return.expected_jumps(), laws: laws.len() };
+        let laws = laws.into_iter().map(|law| discretiser.discretise(law)).collect::<Result<Vec<_>>>()?;
+        stages.iter_mut().for_each(|stage| stage.match_forward(&laws, spacing));
+        if !stages.iter().all(|stage| (0.0..=1.0).contains(&stage.up_probability())) {
+            return Ok(Err("the drift puts the probability of an up move outside 0 to 1"));
+        }
+        let lattice = Self { spacing, stages, laws };
+        if !settings.sets_tails() && (lattice.variance() / log_return.variance() - 1.0).abs() > VARIANCE_GAP {
+            return Ok(Err("the lattice misses the variance of the log return by over 10%"));
+        }
+        Ok(Ok(lattice))
+    }
+
+    fn variance(&self) -> f64 {
+        let moments = |law: &LatticeLaw| (law.sizes.mean_of(|node| node), law.sizes.mean_of(|node| node * node));
+        let moments: Vec<_> = self.laws.iter().map(moments).collect();
+        self.stages.iter().map(|stage| stage.variance(&moments)).sum::<f64>() * self.spacing * self.spacing
+    }
+
+    /// The nodes outside which the lattice ends with probability at most `tail` on each side (Chernoff's bound).
+    pub(crate) fn final_window(&self, tail: f64, measure: Measure) -> Result<RangeInclusive<i64>> {
+        self.window(tail, measure, f64::NEG_INFINITY)
+    }
+
+    /// The nodes outside which a path ever goes with probability at most `tail` on each side (Doob's inequality).
+    pub(crate) fn path_window(&self, tail: f64, measure: Measure) -> Result<RangeInclusive<i64>> {
+        self.window(tail, measure, 0.0)
+    }
+
+    /// The bound is the lattice's own, since a bucket can lie where the model has no mass. No step's cumulant is
+    /// taken below `floor`.
+    fn window(&self, tail: f64, measure: Measure, floor: f64) -> Result<RangeInclusive<i64>> {
+        let asset = f64::from(measure == Measure::Asset);
+        let bound = |theta: f64| {
+            let at = theta + asset * self.spacing;
+            let laws: Vec<f64> = self.laws.iter().map(|law| law.sizes.ln_at(at)).collect();
+            let cumulant =
+                |stage: &Stage| stage.steps() as f64 * (stage.ln_at(at, &laws) - asset * stage.carry()).max(floor);
+            (self.stages.iter().map(cumulant).sum::<f64>() - tail.ln()) / theta.abs()
+        };
+        // As θ shrinks the bound falls and then rises.
+        let reach = |sign: f64| {
+            let mut least = f64::INFINITY;
+            for value in (0..120).map(|step| bound(sign * 4.0 * 0.8_f64.powi(step))) {
+                if value > least {
+                    break;
+                }
+                least = least.min(value);
+            }
+            least.ceil()
+        };
+        let (low, high) = (-reach(-1.0), reach(1.0));
+        check_nodes(high.max(0.0) - low.min(0.0))?;
+        Ok(low as i64..=high as i64)
+    }
+}
+
+/// Refuses a time slice with too many nodes.
+pub(crate) fn check_nodes(nodes: f64) -> Result<()> {
+    let remedy = "give fewer steps, or use jdgf-fft with a tolerance";
+    check::size("the number of nodes in a time slice", nodes, MAX_NODES as f64, remedy)
+}
+
+/// Refuses a job with too much arithmetic.
+pub(crate) fn check_operations(operations: f64) -> Result<()> {
+    let remedy = "give fewer steps, or use jdgf-fft with a tolerance or the method auto";
+    check::size("the number of operations", operations, jd_model::limits::MAX_OPERATIONS, remedy)
+}
