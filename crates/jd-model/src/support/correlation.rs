@@ -117,6 +117,80 @@ impl fmt::Debug for Correlation {
     }
 }
 
+/// The sliding sum over values that are 0 beyond their ends, with one output for each value. The zeros are not
+/// summed, and an FFT needs room for them on one side only.
+pub struct BoundedCorrelation {
+    /// The kernel is empty if it never reaches from one value to another.
+    sum: Correlation,
+    first: i64,
+    /// The values with the zeros around them, for the direct sum.
+    padded: Vec<f64>,
+    operations: u64,
+}
+
+impl BoundedCorrelation {
+    /// The outputs that the direct sum takes at a time.
+    const BLOCK: usize = 32;
+
+    /// Prepares out\[i\] = Σ kernel\[j\]·values\[i + `first` + j\] for `count` values, at least 1.
+    pub fn new(kernel: &[f64], first: i64, count: usize, summation: Summation) -> Self {
+        let index = |offset: i64| (offset - first).clamp(0, kernel.len() as i64) as usize;
+        let kernel = &kernel[index(1 - count as i64)..index(count as i64)];
+        let first = first.clamp(1 - count as i64, count as i64 - 1);
+        let offsets = first..first + kernel.len() as i64;
+        let length = fast_length(count + first.abs().max((offsets.end - 1).abs()) as usize);
+        let terms = offsets.clone().map(|offset| count as u64 - offset.unsigned_abs()).sum();
+        let by_fft = summation == Summation::Fft || summation == Summation::Fastest && fft_operations(length) < terms;
+        let transform = by_fft.then(|| {
+            let mut wrapped = vec![0.0; length];
+            offsets.zip(kernel).for_each(|(offset, w)| wrapped[offset.rem_euclid(length as i64) as usize] = *w);
+            Transform::new(&wrapped, length)
+        });
+        Self {
+            sum: Correlation { kernel: kernel.to_vec(), level: Level::new(), transform },
+            first,
+            padded: vec![0.0; if by_fft { 0 } else { count + 2 * Self::BLOCK }],
+            operations: if by_fft { fft_operations(length) } else { terms },
+        }
+    }
+
+    /// Sets `output` from `values`; both have the length given to [`new`](Self::new).
+    pub fn apply(&mut self, values: &[f64], output: &mut [f64]) {
+        let Correlation { kernel, level, transform } = &mut self.sum;
+        if let Some(transform) = transform {
+            return transform.apply(*level, values, output);
+        }
+        self.padded[Self::BLOCK..][..values.len()].copy_from_slice(values);
+        for (index, block) in output.chunks_mut(Self::BLOCK).enumerate() {
+            let start = (index * Self::BLOCK) as i64 + self.first;
+            let tap = |position: i64| (position - start).clamp(0, kernel.len() as i64) as usize;
+            let taps = tap(1 - Self::BLOCK as i64)..tap(values.len() as i64);
+            if taps.is_empty() {
+                block.fill(0.0);
+            } else {
+                let input = &self.padded[(start + (taps.start + Self::BLOCK) as i64) as usize..];
+                dispatch!(*level, simd => direct(simd, &kernel[taps], input, block));
+            }
+        }
+    }
+
+    /// The multiply-adds in one application, or their equivalent in time for the FFT.
+    pub fn operations(&self) -> u64 {
+        self.operations
+    }
+
+    /// The length of the FFT; `None` if the terms are added up directly.
+    pub fn fft_length(&self) -> Option<usize> {
+        self.sum.transform.as_ref().map(|fft| fft.signal.len())
+    }
+}
+
+impl fmt::Debug for BoundedCorrelation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("BoundedCorrelation").field("sum", &self.sum).field("first", &self.first).finish()
+    }
+}
+
 fn fft_operations(length: usize) -> u64 {
     (4.0 * length as f64 * (length as f64).log2()) as u64
 }
