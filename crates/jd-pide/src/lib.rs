@@ -1,1 +1,11 @@
-//! A finite-difference solver for American, barrier and European options under jumps.
+#![doc = include_str!("../README.md")]
+
+mod asymptote;
+mod integral;
+mod numerics;
+mod paper;
+
+pub use asymptote::Asymptote;
+pub use integral::{Evaluator, JumpIntegral};
+pub use jd_model::prelude::*;
+pub use paper::{CarrMayo, Mesh, Scheme, Solution};
