@@ -5,6 +5,8 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
+use crate::common::assert_close;
+
 /// The day of the n-th close when the market is shut at weekends.
 fn weekday(n: i32) -> i32 {
     n / 5 * 7 + n % 5
@@ -25,10 +27,6 @@ fn calm_then(jumps: &[f64]) -> Vec<f64> {
 
 fn law(fit: &HistoryFit) -> &Law {
     fit.model().law_at(0.0).unwrap()
-}
-
-fn assert_close(value: f64, expected: f64, tolerance: f64) {
-    assert!((value - expected).abs() <= tolerance, "{value} is not within {tolerance} of {expected}");
 }
 
 #[test]

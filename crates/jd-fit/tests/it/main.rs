@@ -1,3 +1,8 @@
 //! Tests of jd-fit through its public API, on synthetic data with known parameters.
 
+mod calibration;
+mod common;
+mod discrete;
 mod history;
+mod hostile;
+mod screen;

@@ -1,0 +1,192 @@
+//! The vega-weighted squared error of a model on a surface, with its exact derivatives.
+//!
+//! Prices are linear in M(z) = E[(S/F)^z] = exp(T·ψ(z)), where ψ(z) = σ²·z·(z − 1)/2 + J(z) − z·J(1) and
+//! J(z) = intensity·(E[e^(zY)] − 1). So a price's derivative is the same sum over T·M·∂ψ.
+
+use jd_fourier::plan::{Plan, exp_in_place};
+use jd_model::{Complex64, JumpDiffusion, Result};
+use nalgebra::{DMatrix, DVector};
+use rayon::prelude::*;
+
+use super::minimise::{Objective, Quadratic};
+use crate::{Smile, SmilePoint, Surface};
+
+/// The error allowed in a price, as a share of the forward: a few times its round-off.
+const PRICE_ERROR: f64 = 2e-15;
+/// No vega counts as less than this times √expiry, about a thousandth of its value at the money. Further out, a tick
+/// in the price would outweigh the rest of the smile.
+const LEAST_VEGA: f64 = 4e-4;
+/// With fewer quotes, sharing the smiles among threads costs more than it saves.
+const PARALLEL_QUOTES: usize = 400;
+
+/// How a point of the search stands for a model. The first coordinate is the log of the vol.
+pub(super) trait Coordinates: Sync {
+    /// The vol and then the jumps' parameters at `point`.
+    fn values(&self, point: &DVector<f64>) -> Vec<f64>;
+
+    /// The model with these [`values`](Self::values).
+    fn model(&self, values: &[f64]) -> Result<JumpDiffusion>;
+
+    /// [`Quadratic::metric`] at these [`values`](Self::values).
+    fn metric(&self, values: &[f64]) -> DVector<f64>;
+
+    /// J(`z`) for the `jumps`' parameters. It sets `slopes` to the derivative in each one's coordinate.
+    fn jump_exponent(&self, jumps: &[f64], z: Complex64, slopes: &mut [Complex64]) -> Complex64;
+}
+
+/// The mean over a surface of ((model price − mid)/vega)².
+pub(super) struct Misfit<'a, C> {
+    coordinates: &'a C,
+    surface: &'a Surface,
+    smiles: Vec<SmileMisfit<'a>>,
+}
+
+fn weight(point: &SmilePoint) -> f64 {
+    1.0 / point.vega.max(LEAST_VEGA * point.quote().expiry().sqrt())
+}
+
+impl<'a, C: Coordinates> Misfit<'a, C> {
+    pub(super) fn new(surface: &'a Surface, coordinates: &'a C) -> Self {
+        let smiles = surface.smiles().iter().map(|smile| SmileMisfit { smile, plan: None }).collect();
+        Self { coordinates, surface, smiles }
+    }
+
+    /// The root of the cost if every price were wrong by `miss`, in units of the forward.
+    pub(super) fn error_from(&self, miss: impl Fn(&SmilePoint) -> f64) -> f64 {
+        let sum: f64 = self.surface.points().map(|point| (miss(point) * weight(point)).powi(2)).sum();
+        (sum / self.surface.quotes_used() as f64).sqrt()
+    }
+}
+
+impl<C: Coordinates> Objective for Misfit<'_, C> {
+    fn expand(&mut self, point: &DVector<f64>) -> Result<Quadratic> {
+        let values = self.coordinates.values(point);
+        let model = self.coordinates.model(&values)?;
+        let exponent = Exponent::new(self.coordinates, &values);
+        let (size, quotes) = (point.len(), self.surface.quotes_used());
+        let products = |smile: &mut SmileMisfit<'_>| smile.products(&model, &exponent);
+        let parts: Vec<Result<DMatrix<f64>>> = if quotes < PARALLEL_QUOTES {
+            self.smiles.iter_mut().map(products).collect()
+        } else {
+            self.smiles.par_iter_mut().map(products).collect()
+        };
+        // Summed in order, so that the thread count changes nothing.
+        let mut mean = DMatrix::zeros(size + 1, size + 1);
+        for part in parts {
+            mean += part? / quotes as f64;
+        }
+        let (cost, round_off) = (mean[(0, 0)], self.error_from(|_| PRICE_ERROR));
+        Ok(Quadratic {
+            cost,
+            noise: round_off * (2.0 * cost.sqrt() + round_off),
+            gradient: 2.0 * mean.column(0).rows(1, size),
+            hessian: 2.0 * mean.view((1, 1), (size, size)),
+            metric: self.coordinates.metric(&values),
+        })
+    }
+}
+
+/// ψ and its derivatives at one point of the search.
+struct Exponent<'a, C> {
+    coordinates: &'a C,
+    values: &'a [f64],
+    /// J(1), and its derivatives.
+    growth: f64,
+    growth_slopes: Vec<Complex64>,
+}
+
+impl<'a, C: Coordinates> Exponent<'a, C> {
+    fn new(coordinates: &'a C, values: &'a [f64]) -> Self {
+        let mut growth_slopes = vec![Complex64::ZERO; values.len() - 1];
+        let growth = coordinates.jump_exponent(&values[1..], Complex64::ONE, &mut growth_slopes).re;
+        Self { coordinates, values, growth, growth_slopes }
+    }
+
+    /// ψ(`z`). It sets `slopes` to the derivative in each coordinate.
+    fn at(&self, z: Complex64, slopes: &mut [Complex64]) -> Complex64 {
+        slopes[0] = self.values[0].powi(2) * z * (z - 1.0);
+        let jumps = self.coordinates.jump_exponent(&self.values[1..], z, &mut slopes[1..]);
+        slopes[1..].iter_mut().zip(&self.growth_slopes).for_each(|(slope, growth)| *slope -= z * growth.re);
+        0.5 * slopes[0] + jumps - z * self.growth
+    }
+}
+
+struct SmileMisfit<'a> {
+    smile: &'a Smile,
+    plan: Option<Plan>,
+}
+
+impl SmileMisfit<'_> {
+    /// The inner products of the weighted residuals, which come first, and their derivative in each coordinate.
+    fn products(&mut self, model: &JumpDiffusion, exponent: &Exponent<'_, impl Coordinates>) -> Result<DMatrix<f64>> {
+        let (expiry, points, size) = (self.smile.expiry(), self.smile.points(), exponent.values.len());
+        let plan = match &mut self.plan {
+            Some(plan) => plan.refit(model, 1.0).map(|()| plan)?,
+            empty => {
+                let strikes: Vec<f64> = points.iter().map(|point| point.moneyness).collect();
+                empty.insert(Plan::new(model, expiry, &strikes, PRICE_ERROR)?)
+            }
+        };
+        let mut slopes = vec![Complex64::ZERO; plan.points().len() * size];
+        let at_each = plan.points().iter().zip(slopes.chunks_exact_mut(size));
+        let mut transform: Vec<Complex64> = at_each.map(|(z, slopes)| expiry * exponent.at(*z, slopes)).collect();
+        exp_in_place(&mut transform);
+
+        let mut columns = DMatrix::zeros(points.len(), size + 1);
+        let (residuals, jacobian) = columns.as_mut_slice().split_at_mut(points.len());
+        plan.prices(&transform, residuals);
+        residuals.iter_mut().zip(points).for_each(|(price, point)| *price -= point.time_value);
+        let mut derivative = Vec::with_capacity(transform.len());
+        for (index, column) in jacobian.chunks_exact_mut(points.len()).enumerate() {
+            derivative.clear();
+            derivative.extend(slopes.chunks_exact(size).zip(&transform).map(|(at, value)| expiry * at[index] * value));
+            plan.slopes(&derivative, column);
+        }
+        columns.row_iter_mut().zip(points).for_each(|(mut row, point)| row *= weight(point));
+        Ok(columns.tr_mul(&columns))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use jd_model::{Contract, Law, Market, Merton, black_scholes};
+
+    use super::super::parametric::Parametric;
+    use super::super::size_grid::SizeGrid;
+    use super::*;
+
+    fn surface() -> Surface {
+        let market = Market::new(100.0, 0.02).unwrap();
+        let calls = [(85.0, 0.2), (100.0, 0.2), (110.0, 0.2), (70.0, 1.0), (130.0, 1.0)];
+        let calls = calls.map(|(strike, expiry)| Contract::call(strike, expiry).unwrap());
+        Surface::from_prices(&market, calls.map(|call| (call.clone(), black_scholes(0.25, &market, &call).unwrap())))
+            .unwrap()
+    }
+
+    fn assert_gradient_matches_central_differences(coordinates: &impl Coordinates, point: &DVector<f64>) {
+        let surface = surface();
+        let mut misfit = Misfit::new(&surface, coordinates);
+        let gradient = misfit.expand(point).unwrap().gradient;
+        for index in 0..point.len() {
+            let mut cost = |shift: f64| {
+                let mut moved = point.clone();
+                moved[index] += shift;
+                misfit.expand(&moved).unwrap().cost
+            };
+            let difference = (cost(1e-6) - cost(-1e-6)) / 2e-6;
+            assert!((difference - gradient[index]).abs() < 1e-7 * gradient.amax(), "coordinate {index}");
+        }
+    }
+
+    #[test]
+    fn every_law_has_the_right_gradient() {
+        for family in [Parametric::Merton, Parametric::Kou, Parametric::DoubleGamma] {
+            let start = &family.starts(0.2)[0];
+            let point = family.axes().iter().zip(start).map(|(axis, value)| axis.coordinate(*value));
+            assert_gradient_matches_central_differences(&family, &DVector::from_iterator(start.len(), point));
+        }
+        let grid = SizeGrid::new(&surface(), 0.2, &Law::new(Merton::new(-0.1, 0.1).unwrap()).unwrap());
+        let point = DVector::from_fn(grid.sizes.len() + 1, |index, _| if index == 0 { -2.0 } else { 0.02 });
+        assert_gradient_matches_central_differences(&grid, &point);
+    }
+}

@@ -1,0 +1,149 @@
+//! The laws with a few parameters, as the search sees them.
+
+use jd_model::support::quoted;
+use jd_model::{Complex64, DoubleGamma, Error, JumpDiffusion, JumpLaw, Kou, Merton, Result};
+use nalgebra::DVector;
+
+use super::bounds::{Axis, Scale};
+use super::misfit::Coordinates;
+use crate::Family;
+
+pub(super) const VOL: Axis = Axis::new("vol", Scale::Log, 0.01, 5.0);
+const INTENSITY: Axis = Axis::new("intensity", Scale::Log, 1e-4, 200.0);
+const MEAN: Axis = Axis::new("mean", Scale::Linear, -3.0, 1.0);
+const SD: Axis = Axis::new("sd", Scale::Linear, 0.001, 1.5);
+const P_UP: Axis = Axis::new("p_up", Scale::Linear, 0.0, 1.0);
+const ETA_UP: Axis = Axis::new("eta_up", Scale::Log, 1.5, 500.0);
+const ETA_DOWN: Axis = Axis::new("eta_down", Scale::Log, 0.5, 500.0);
+const SHAPE_UP: Axis = Axis::new("shape_up", Scale::Log, 0.05, 50.0);
+const SHAPE_DOWN: Axis = Axis::new("shape_down", Scale::Log, 0.05, 50.0);
+
+/// The starts, as (jumps a year, the jumps' share of the variance, the probability that a jump is up).
+const STARTS: [(f64, f64, f64); 8] = [
+    (1.0, 0.5, 0.2),
+    (0.2, 0.5, 0.1),
+    (4.0, 0.7, 0.3),
+    (15.0, 0.7, 0.4),
+    (0.05, 0.2, 0.3),
+    (1.0, 0.3, 0.5),
+    (0.5, 0.5, 0.85),
+    (5.0, 0.4, 0.7),
+];
+
+/// A family with a fixed list of parameters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Parametric {
+    Merton,
+    Kou,
+    DoubleGamma,
+}
+
+impl Parametric {
+    pub(super) fn of(family: Family) -> Option<Self> {
+        match family {
+            Family::Merton => Some(Self::Merton),
+            Family::Kou => Some(Self::Kou),
+            Family::DoubleGamma => Some(Self::DoubleGamma),
+            Family::Discrete => None,
+        }
+    }
+
+    /// The vol, the intensity, and then the law's parameters in the law's own order.
+    pub(super) fn axes(self) -> &'static [Axis] {
+        match self {
+            Self::Merton => &[VOL, INTENSITY, MEAN, SD],
+            Self::Kou => &[VOL, INTENSITY, P_UP, ETA_UP, ETA_DOWN],
+            Self::DoubleGamma => &[VOL, INTENSITY, P_UP, SHAPE_UP, ETA_UP, SHAPE_DOWN, ETA_DOWN],
+        }
+    }
+
+    /// Parameter values spread from rare crashes to frequent small moves, all with this total vol.
+    pub(super) fn starts(self, total_vol: f64) -> Vec<Vec<f64>> {
+        let start = |(intensity, share, p_up): (f64, f64, f64)| {
+            let vol = total_vol * (1.0 - share).sqrt();
+            let size = total_vol * (share / intensity).sqrt();
+            let lean = 2.0 * p_up - 1.0;
+            // Gamma jumps of this shape whose root mean square is `size`.
+            let eta = |shape: f64| (shape * (shape + 1.0)).sqrt() / size;
+            match self {
+                Self::Merton => vec![vol, intensity, lean * size, (1.0 - lean * lean).sqrt() * size],
+                Self::Kou => vec![vol, intensity, p_up, eta(1.0), eta(1.0)],
+                Self::DoubleGamma => vec![vol, intensity, p_up, 2.0, eta(2.0), 2.0, eta(2.0)],
+            }
+        };
+        STARTS.map(start).into()
+    }
+
+    /// The parameter values of `model`, which must be of this family; Kou's law is also a double-gamma law.
+    pub(super) fn values_of(self, model: &JumpDiffusion) -> Result<Vec<f64>> {
+        let (vol, intensity, law) = super::constant_parts("start", model)?;
+        let family = Family::of(law).and_then(Self::of);
+        if family != Some(self) && (family, self) != (Some(Self::Kou), Self::DoubleGamma) {
+            return Err(Error::invalid("start", quoted(&law.to_string()), "give a model of the family being fitted"));
+        }
+        let named = law.parameters();
+        let value = |axis: &Axis| named.iter().find(|(name, _)| name == axis.name).map_or(1.0, |(_, value)| *value);
+        Ok([vol, intensity].into_iter().chain(self.axes()[2..].iter().map(value)).collect())
+    }
+}
+
+impl Coordinates for Parametric {
+    fn values(&self, point: &DVector<f64>) -> Vec<f64> {
+        self.axes().iter().zip(point).map(|(axis, coordinate)| axis.value(*coordinate)).collect()
+    }
+
+    fn model(&self, values: &[f64]) -> Result<JumpDiffusion> {
+        let &[vol, intensity, ref law @ ..] = values else { unreachable!("every family has a vol and an intensity") };
+        match self {
+            Self::Merton => JumpDiffusion::new(vol, intensity, Merton::new(law[0], law[1])?),
+            Self::Kou => JumpDiffusion::new(vol, intensity, Kou::new(law[0], law[1], law[2])?),
+            Self::DoubleGamma => {
+                JumpDiffusion::new(vol, intensity, DoubleGamma::new(law[0], law[1], law[2], law[3], law[4])?)
+            }
+        }
+    }
+
+    fn metric(&self, values: &[f64]) -> DVector<f64> {
+        let large = |axis: &Axis| match *axis {
+            MEAN | SD => values[2].hypot(values[3]).max(0.01),
+            P_UP => 0.3,
+            _ => 1.0,
+        };
+        DVector::from_iterator(values.len(), self.axes().iter().map(|axis| large(axis).powi(-2)))
+    }
+
+    fn jump_exponent(&self, jumps: &[f64], z: Complex64, slopes: &mut [Complex64]) -> Complex64 {
+        let (intensity, law) = (jumps[0], &jumps[1..]);
+        let mgf = match self {
+            Self::Merton => {
+                let normal = (z * law[0] + 0.5 * (z * law[1]).powi(2)).exp();
+                slopes[1..].copy_from_slice(&[z * normal, z * z * law[1] * normal]);
+                normal
+            }
+            Self::Kou => {
+                let (p_up, p_down) = (law[0], 1.0 - law[0]);
+                let (up, down) = (law[1] / (law[1] - z), law[2] / (law[2] + z));
+                slopes[1..].copy_from_slice(&[up - down, p_up * up * (1.0 - up), p_down * down * (1.0 - down)]);
+                p_up * up + p_down * down
+            }
+            Self::DoubleGamma => {
+                let (p_up, p_down) = (law[0], 1.0 - law[0]);
+                let (up, down) = (gamma(law[1], law[2], z), gamma(law[3], law[4], -z));
+                let [by_p, by_shape_up, by_eta_up] = [up[0] - down[0], p_up * up[1], p_up * up[2]];
+                slopes[1..].copy_from_slice(&[by_p, by_shape_up, by_eta_up, p_down * down[1], p_down * down[2]]);
+                p_up * up[0] + p_down * down[0]
+            }
+        };
+        slopes[0] = mgf - 1.0;
+        slopes.iter_mut().for_each(|slope| *slope *= intensity);
+        slopes[0]
+    }
+}
+
+/// E[e^(θG)] for a gamma variable G, then its derivatives in the logs of `shape` and of the rate `eta`.
+fn gamma(shape: f64, eta: f64, theta: Complex64) -> [Complex64; 3] {
+    let ratio = eta / (eta - theta);
+    let log = shape * Complex64::new(0.5 * ratio.norm_sqr().ln(), ratio.arg());
+    let value = log.exp();
+    [value, value * log, value * shape * (1.0 - ratio)]
+}

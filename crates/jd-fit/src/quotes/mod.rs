@@ -1,0 +1,13 @@
+//! From raw option quotes to a surface of implied volatilities.
+
+mod arbitrage;
+mod carry;
+mod parity;
+mod quote;
+mod screen;
+mod surface;
+
+pub use carry::Source;
+pub use quote::Quote;
+pub use screen::{DropReason, Screen};
+pub use surface::{Smile, SmilePoint, Surface};

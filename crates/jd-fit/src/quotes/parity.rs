@@ -1,0 +1,95 @@
+//! Put-call parity: call − put = discount·(forward − strike), a line in the strike.
+
+use super::Quote;
+use crate::statistics::median;
+
+/// Only this many strikes, those nearest the money, are used. Far ones are often stale, and carry most of an
+/// American option's early-exercise value.
+const MOST_PAIRS: usize = 100;
+
+/// A call and a put of one strike; all in currency.
+#[derive(Clone, Copy, Debug)]
+struct Pair {
+    strike: f64,
+    /// The call's mid less the put's.
+    difference: f64,
+    /// How far from `difference` a trade could be done: the two half spreads.
+    slack: f64,
+}
+
+/// The strikes of one smile that agree with parity.
+#[derive(Debug)]
+pub(super) struct Parity {
+    pairs: Vec<Pair>,
+}
+
+/// The discount factor that the slope of the parity line gives.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Slope {
+    pub(super) discount: f64,
+    pub(super) standard_error: f64,
+}
+
+impl Parity {
+    /// Pairs the two-sided quotes of one smile, which are in order of strike with no repeats.
+    pub(super) fn new(quotes: &[&Quote]) -> Self {
+        let mut pairs: Vec<Pair> = (quotes.array_windows())
+            .filter(|[call, put]| call.strike() == put.strike() && call.is_two_sided() && put.is_two_sided())
+            .map(|[call, put]| Pair {
+                strike: call.strike(),
+                difference: call.mid() - put.mid(),
+                slack: 0.5 * (call.spread() + put.spread()),
+            })
+            .collect();
+        pairs.sort_by(|a, b| a.difference.abs().total_cmp(&b.difference.abs()));
+        pairs.truncate(MOST_PAIRS);
+        remove_outliers(&mut pairs);
+        // A spread of 0 among wider ones is a locked market, not a perfect price.
+        let usual = median(pairs.iter().map(|pair| pair.slack)).unwrap_or(0.0);
+        for pair in &mut pairs {
+            pair.slack = if usual > 0.0 { pair.slack.max(0.25 * usual) } else { 1.0 };
+        }
+        Self { pairs }
+    }
+
+    /// The mean of `value` over the pairs, with more weight on tighter quotes.
+    fn mean(&self, value: impl Fn(&Pair) -> f64) -> f64 {
+        let total = |value: &dyn Fn(&Pair) -> f64| -> f64 {
+            self.pairs.iter().map(|pair| value(pair) / (pair.slack * pair.slack)).sum()
+        };
+        total(&value) / total(&|_| 1.0)
+    }
+
+    /// The least-squares slope, where there are two strikes and it is a discount factor. Two strikes leave its
+    /// error unknown, and so infinite.
+    pub(super) fn slope(&self) -> Option<Slope> {
+        let (strike, difference) = (self.mean(|pair| pair.strike), self.mean(|pair| pair.difference));
+        let variance = self.mean(|pair| (pair.strike - strike).powi(2));
+        let discount = -self.mean(|pair| (pair.strike - strike) * (pair.difference - difference)) / variance;
+        let scatter = self.mean(|pair| (pair.difference - difference + discount * (pair.strike - strike)).powi(2));
+        let freedom = self.pairs.len().checked_sub(2)? as f64;
+        let standard_error = if freedom > 0.0 { (scatter / variance / freedom).sqrt() } else { f64::INFINITY };
+        (discount > 0.0 && discount.is_finite()).then_some(Slope { discount, standard_error })
+    }
+
+    /// The forward, in currency, for this discount factor; `None` without a pair.
+    pub(super) fn forward(&self, discount: f64) -> Option<f64> {
+        Some(self.mean(|pair| pair.strike + pair.difference / discount)).filter(|forward| *forward > 0.0)
+    }
+}
+
+/// Removes the pairs that miss the repeated-median line, which up to half of them cannot move, by more than their
+/// spreads and by more than the others' scatter explains.
+fn remove_outliers(pairs: &mut Vec<Pair>) {
+    let slope_from = |from: &Pair| {
+        let others = pairs.iter().filter(|to| to.strike != from.strike);
+        median(others.map(|to| (to.difference - from.difference) / (to.strike - from.strike)))
+    };
+    let Some(slope) = median(pairs.iter().filter_map(slope_from)).filter(|_| pairs.len() > 3) else { return };
+    let height = |pair: &Pair| pair.difference - slope * pair.strike;
+    let level = median(pairs.iter().map(height)).unwrap_or(0.0);
+    let miss = |pair: &Pair| (height(pair) - level).abs();
+    // Six median misses are four standard deviations.
+    let scatter = 6.0 * median(pairs.iter().map(miss)).unwrap_or(0.0);
+    pairs.retain(|pair| miss(pair) <= pair.slack.max(scatter).max(1e-9 * pair.strike));
+}

@@ -1,0 +1,205 @@
+//! Chooses the quotes to fit.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use jd_model::support::{Number, check};
+use jd_model::{Error, Market, Result};
+
+use super::carry::{self, Carry};
+use super::parity::Parity;
+use super::{Quote, Smile, SmilePoint, Surface, arbitrage};
+use crate::limits::{MAX_QUOTES, MAX_SMILE_QUOTES};
+
+/// An in-the-money quote whose time value is a smaller share of its price says more about the forward than about
+/// the volatility.
+const LEAST_TIME_VALUE_SHARE: f64 = 0.02;
+
+/// Why a quote was left out. A quote is counted under the first reason that applies, in this order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum DropReason {
+    /// Its expiry is not in the future.
+    Expired,
+    /// Its expiry was not asked for.
+    OutsideExpiries,
+    /// The same option has another quote that is at least as tight.
+    Duplicate,
+    /// It has no bid.
+    ZeroBid,
+    /// Its ask is below its bid, or missing.
+    Crossed,
+    /// Nothing gives a forward for its expiry.
+    NoForward,
+    /// Its strike is outside the range of moneyness.
+    OutsideMoneyness,
+    /// It is in the money, and its strike has an out-of-the-money option.
+    InTheMoney,
+    /// Its mid is not between the option's intrinsic value and its upper bound.
+    OutOfBounds,
+    /// It is so deep in the money that its time value is less than its spread, or than 2% of its price.
+    NoTimeValue,
+    /// It offers an arbitrage against the other strikes of its smile.
+    Stale,
+}
+
+impl fmt::Display for DropReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Expired => "expired",
+            Self::OutsideExpiries => "outside expiries",
+            Self::Duplicate => "duplicate",
+            Self::ZeroBid => "zero bid",
+            Self::Crossed => "crossed",
+            Self::NoForward => "no forward",
+            Self::OutsideMoneyness => "outside moneyness",
+            Self::InTheMoney => "in the money",
+            Self::OutOfBounds => "out of bounds",
+            Self::NoTimeValue => "no time value",
+            Self::Stale => "stale",
+        })
+    }
+}
+
+/// Turns market quotes into a [`Surface`], treating them as European.
+///
+/// Each smile's forward and discount factor come from put-call parity, by a regression that ignores stale pairs.
+/// Where parity cannot give one, it comes from the [`market`](Self::market), or else from the other expiries. Of a
+/// strike's call and put, the one that is out of the money is kept. [`DropReason`] lists what is left out.
+///
+/// ```
+/// use jd_fit::{Payoff, Quote, Screen};
+///
+/// let mut quotes = Vec::new();
+/// for (strike, call, put) in [(90.0, 13.0, 2.11), (100.0, 6.4, 5.41), (110.0, 2.5, 11.41)] {
+///     quotes.push(Quote::new(Payoff::Call, strike, 0.5, call - 0.1, call + 0.1)?);
+///     quotes.push(Quote::new(Payoff::Put, strike, 0.5, put - 0.1, put + 0.1)?);
+/// }
+/// let surface = Screen::default().surface(&quotes)?;
+/// let smile = &surface.smiles()[0];
+/// assert!((smile.forward() - 101.0).abs() < 1e-9 && (smile.discount() - 0.99).abs() < 1e-9);
+/// assert_eq!(surface.quotes_used(), 3);
+/// # Ok::<(), jd_fit::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+pub struct Screen {
+    moneyness: (f64, f64),
+    expiries: (f64, f64),
+    market: Option<Market>,
+}
+
+impl Default for Screen {
+    fn default() -> Self {
+        Self { moneyness: (0.7, 1.2), expiries: (0.0, f64::INFINITY), market: None }
+    }
+}
+
+impl Screen {
+    /// Keeps the strikes from `low` to `high` times the forward. The default is 0.7 to 1.2.
+    #[must_use]
+    pub fn moneyness(self, low: f64, high: f64) -> Self {
+        Self { moneyness: (low, high), ..self }
+    }
+
+    /// Keeps the expiries from `first` to `last`, in years. The default is all. The others still lend their forwards
+    /// and discount factors.
+    #[must_use]
+    pub fn expiries(self, first: f64, last: f64) -> Self {
+        Self { expiries: (first, last), ..self }
+    }
+
+    /// The market that gives a forward or a discount factor where put-call parity cannot.
+    #[must_use]
+    pub fn market(self, market: Market) -> Self {
+        Self { market: Some(market), ..self }
+    }
+
+    /// The surface of the usable `quotes`, which may be in any order.
+    ///
+    /// If no expiry has a forward, the error is an [`Error::InvalidParameter`] for the parameter `market`.
+    pub fn surface(&self, quotes: &[Quote]) -> Result<Surface> {
+        check::count("the number of quotes", quotes.len(), 0, MAX_QUOTES)?;
+        check_range("moneyness", self.moneyness)?;
+        check_range("expiries", self.expiries)?;
+        let mut tally = Tally::default();
+        let is_wanted = |quote: &Quote| (self.expiries.0..=self.expiries.1).contains(&quote.expiry());
+
+        let mut live: Vec<&Quote> = quotes.iter().filter(|quote| quote.expiry() > 0.0).collect();
+        tally.add(DropReason::Expired, quotes.len() - live.len());
+        let wanted = |live: &[&Quote]| live.iter().filter(|quote| is_wanted(quote)).count();
+        let with_repeats = wanted(&live);
+        tally.add(DropReason::OutsideExpiries, live.len() - with_repeats);
+        live.sort_by(|a, b| a.order(b));
+        live.dedup_by(|a, b| a.shares_smile_with(b) && (a.strike(), a.payoff()) == (b.strike(), b.payoff()));
+        tally.add(DropReason::Duplicate, with_repeats - wanted(&live));
+
+        let groups: Vec<&[&Quote]> = live.chunk_by(|a, b| a.shares_smile_with(b)).collect();
+        let parities: Vec<(f64, Parity)> = groups.iter().map(|group| (group[0].expiry(), Parity::new(group))).collect();
+        let carries = carry::resolve(&parities, self.market.as_ref());
+        let mut smiles = Vec::new();
+        for (group, carry) in groups.into_iter().zip(carries).filter(|(group, _)| is_wanted(group[0])) {
+            smiles.extend(self.smile(group, carry, &mut tally)?);
+        }
+        if smiles.is_empty() && tally.0.contains_key(&DropReason::NoForward) {
+            let remedy = "give the spot, rate and yield, since no strike has the call and put that parity needs";
+            return Err(Error::invalid("market", "missing", remedy));
+        }
+        Surface::new(smiles, tally.0)
+    }
+
+    fn smile(&self, quotes: &[&Quote], carry: Option<Carry>, tally: &mut Tally) -> Result<Option<Smile>> {
+        let mut points = Vec::new();
+        for strike in quotes.chunk_by(|a, b| a.strike() == b.strike()) {
+            for quote in strike {
+                match self.point(quote, strike.len() == 2, carry.as_ref()) {
+                    Ok(point) => points.push(point),
+                    Err(reason) => tally.add(reason, 1),
+                }
+            }
+        }
+        let count = check::count("the number of quotes in one smile", points.len(), 0, MAX_SMILE_QUOTES)?;
+        arbitrage::remove_stale(&mut points);
+        tally.add(DropReason::Stale, count - points.len());
+        Ok(carry.and_then(|carry| Smile::new(carry, points)))
+    }
+
+    fn point(&self, quote: &Quote, is_paired: bool, carry: Option<&Carry>) -> Result<SmilePoint, DropReason> {
+        if !quote.is_two_sided() {
+            return Err(if quote.bid() > 0.0 { DropReason::Crossed } else { DropReason::ZeroBid });
+        }
+        let carry = carry.ok_or(DropReason::NoForward)?;
+        let moneyness = quote.strike() / carry.forward;
+        if !(self.moneyness.0..=self.moneyness.1).contains(&moneyness) {
+            return Err(DropReason::OutsideMoneyness);
+        }
+        let is_in_the_money = quote.payoff().is_call() == (moneyness < 1.0);
+        if is_in_the_money && is_paired {
+            return Err(DropReason::InTheMoney);
+        }
+        let point = SmilePoint::new(quote, carry).ok_or(DropReason::OutOfBounds)?;
+        let time_value = point.time_value * carry.forward * carry.discount;
+        if is_in_the_money && time_value < quote.spread().max(LEAST_TIME_VALUE_SHARE * quote.mid()) {
+            return Err(DropReason::NoTimeValue);
+        }
+        Ok(point)
+    }
+}
+
+fn check_range(parameter: &'static str, (low, high): (f64, f64)) -> Result<()> {
+    if 0.0 <= low && low <= high {
+        return Ok(());
+    }
+    let value = format!("{}:{}", Number(low), Number(high));
+    Err(Error::invalid(parameter, value, "give a low end of at least 0, and a high end that is no lower"))
+}
+
+#[derive(Default)]
+struct Tally(BTreeMap<DropReason, usize>);
+
+impl Tally {
+    fn add(&mut self, reason: DropReason, count: usize) {
+        if count > 0 {
+            *self.0.entry(reason).or_default() += count;
+        }
+    }
+}
