@@ -1,1 +1,21 @@
-//! Reads option books, price histories, option chains and model files as people save them.
+#![doc = include_str!("../README.md")]
+
+mod atomic;
+mod book;
+mod chain;
+mod date;
+mod dialect;
+mod error;
+mod history;
+pub mod limits;
+mod model_file;
+mod text;
+
+pub use atomic::{AtomicFile, write_atomically};
+pub use book::{Book, BookReader, Column, Row, RowParser, Terms};
+pub use chain::{Chain, ChainReader, Quote};
+pub use date::{Date, Expiry};
+pub use dialect::{DateOrder, DecimalMark, Delimiter, Dialect, Encoding};
+pub use error::{Error, Result};
+pub use history::{History, HistoryReader};
+pub use model_file::{model_json, read_model};

@@ -1,0 +1,148 @@
+//! Turns a chain's header, and what stands under it, into the columns of each option on a row.
+
+use jd_model::Payoff;
+
+use super::role::{BARE_PRICE, Meaning, Role};
+use super::symbol::{Symbol, payoff};
+use crate::text::dates::DateText;
+use crate::text::has_digit;
+use crate::text::name::{Name, words};
+use crate::text::number::is_number;
+use crate::text::record::Record;
+use crate::{Error, Result};
+
+const PRICES: [Role; 3] = [Role::Bid, Role::Ask, Role::Last];
+/// What a column holds is judged from about this many rows.
+const SAMPLE_ROWS: usize = 60;
+
+/// A column that has a role.
+#[derive(Clone, Debug)]
+pub(super) struct Column {
+    pub(super) index: usize,
+    pub(super) name: String,
+    pub(super) meaning: Meaning,
+}
+
+/// The columns of one option. A row has two legs where calls and puts stand side by side.
+#[derive(Clone, Debug)]
+pub(super) struct Leg {
+    /// The type, if the headings give it.
+    pub(super) payoff: Option<Payoff>,
+    pub(super) columns: Vec<Column>,
+}
+
+impl Leg {
+    pub(super) fn column(&self, role: Role) -> Option<&Column> {
+        self.columns.iter().find(|column| column.meaning.is(&[role]))
+    }
+}
+
+/// The names in a header. A name that spans two rows, as `Strike` often does, stands in the upper one.
+fn names<'a>(header: &'a Record, above: Option<&'a Record>) -> impl Iterator<Item = &'a str> {
+    let upper = move |index| above.map(|row| row.cell(index)).filter(|cell| payoff(cell).is_none()).unwrap_or("");
+    header.cells().enumerate().map(move |(index, cell)| if cell.is_empty() { upper(index) } else { cell })
+}
+
+/// Whether the row names a price, and a strike or a symbol.
+pub(super) fn is_header(row: &Record, above: Option<&Record>) -> bool {
+    if row.width() < 2 || row.cells().any(is_number) {
+        return false;
+    }
+    let meanings: Vec<Meaning> = names(row, above).map(|name| Meaning::of(&Name::new(name))).collect();
+    let names_option = |m: &Meaning| m.is(&[Role::Strike, Role::Symbol, Role::Root]) || m.payoff.is_some();
+    let has_price = row.cells().zip(&meanings).any(|(cell, meaning)| !cell.is_empty() && meaning.is(&PRICES));
+    has_price && (meanings.iter().any(names_option) || meanings.iter().any(|meaning| meaning.is(&[Role::Bid])))
+}
+
+/// The one or two legs of the rows under a header; none if they hold no options.
+pub(super) fn legs(header: &Record, above: Option<&Record>, rows: &[Record]) -> Result<Vec<Leg>> {
+    let quoted = rows.iter().filter(|row| row.cells().any(is_number));
+    let sample: Vec<&Record> = quoted.step_by(rows.len().div_ceil(SAMPLE_ROWS).max(1)).collect();
+    let mut columns: Vec<Column> = (names(header, above).enumerate())
+        .map(|(index, name)| Column { index, name: name.into(), meaning: Meaning::of(&Name::new(name)) })
+        .collect();
+    let has_spread = columns.iter().any(|column| column.meaning.is(&[Role::Bid]));
+    let labels = labelled_order(&columns, above);
+    for column in &mut columns {
+        let cells: Vec<&str> = sample.iter().map(|row| row.cell(column.index)).collect();
+        column.meaning.role = role_by_content(&column.meaning, &cells, has_spread);
+    }
+    let best = |role: Role| columns.iter().filter_map(|c| c.meaning.role).filter(|r| r.0 == role).map(|r| r.1).min();
+    let is_best = |column: &&Column| column.meaning.role.is_some_and(|(role, rank)| best(role) == Some(rank));
+    let columns: Vec<Column> = columns.iter().filter(is_best).cloned().collect();
+    let with = |role: Role| columns.iter().filter(move |column| column.meaning.is(&[role]));
+    if with(Role::Strike).chain(with(Role::Symbol)).next().is_none() {
+        return Ok(Vec::new());
+    }
+
+    let most = PRICES.iter().map(|role| with(*role).count()).max().unwrap_or(0);
+    let qualified =
+        |kind| columns.iter().any(|column| column.meaning.is(&PRICES) && column.meaning.payoff == Some(kind));
+    let (calls, puts) = (qualified(Payoff::Call), qualified(Payoff::Put));
+    let mixes = |column: &Column| {
+        let mut kinds = sample.iter().filter_map(|row| Some(Symbol::parse(row.cell(column.index))?.payoff));
+        kinds.next().is_some_and(|first| kinds.any(|kind| kind != first))
+    };
+    let is_stacked = with(Role::Type).count() == 1 || with(Role::Symbol).any(mixes);
+    if !(calls && puts) && (most < 2 || is_stacked) {
+        let payoff = calls.then_some(Payoff::Call).or(puts.then_some(Payoff::Put));
+        return Ok(vec![Leg { payoff, columns }]);
+    }
+    if most > 2 {
+        let reason = format!("has {most} columns for one price: keep one for calls and one for puts");
+        return Err(Error::Row { line: header.line, reason });
+    }
+    let leg = |position: usize| {
+        let payoff = labels.map(|order| order[position]);
+        let is_own = |column: &&Column| {
+            let mut equals = columns.iter().filter(|other| other.meaning.role == column.meaning.role);
+            match (column.meaning.payoff, equals.clone().count()) {
+                (Some(kind), _) => payoff == Some(kind),
+                (None, 1) => true,
+                (None, count) => equals.nth(position * count / 2).is_some_and(|other| other.index == column.index),
+            }
+        };
+        Leg { payoff, columns: columns.iter().filter(is_own).cloned().collect() }
+    };
+    Ok(vec![leg(0), leg(1)])
+}
+
+/// The types from left to right, if the header or the row above it names both.
+fn labelled_order(columns: &[Column], above: Option<&Record>) -> Option<[Payoff; 2]> {
+    let order = |mut kinds: Vec<Payoff>| {
+        kinds.dedup();
+        kinds.first_chunk().copied()
+    };
+    let label = |cell: &str| match words(cell).iter().filter_map(|word| payoff(word)).collect::<Vec<_>>()[..] {
+        [only] => Some(only),
+        _ => None,
+    };
+    let labels = columns.iter().filter(|column| column.meaning.role.is_some()).filter_map(|c| c.meaning.payoff);
+    order(labels.collect()).or_else(|| order(above?.cells().filter_map(label).collect()))
+}
+
+/// The role that the name suggests, confirmed or corrected by the cells.
+fn role_by_content(meaning: &Meaning, cells: &[&str], has_spread: bool) -> Option<(Role, usize)> {
+    let filled = || cells.iter().copied().filter(|cell| cell.chars().any(char::is_alphanumeric));
+    let mostly = |test: &dyn Fn(&str) -> bool| 2 * filled().filter(|cell| test(cell)).count() > filled().count();
+    if mostly(&|cell| Symbol::parse(cell).is_some()) {
+        return Some((Role::Symbol, 0));
+    }
+    if mostly(&|cell| payoff(cell).is_some()) && !meaning.is(&[Role::Root, Role::Spot]) {
+        return Some((Role::Type, 0));
+    }
+    let (role, rank) = meaning.role?;
+    let is_date = |cell: &str| DateText::parse_or_count(cell).is_some();
+    let is_constant = cells.len() > 2 && cells.iter().all(|cell| *cell == cells[0]);
+    let role = match role {
+        Role::Strike | Role::Bid | Role::Ask => role,
+        Role::Last if mostly(&|cell| !is_number(cell) && is_date(cell)) => Role::Traded,
+        Role::Last if rank == BARE_PRICE && has_spread && is_constant && is_number(cells[0]) => Role::Spot,
+        Role::Expiry if !mostly(&is_date) && mostly(&is_number) => Role::Time,
+        Role::Expiry | Role::AsOf | Role::Traded if filled().any(is_date) => role,
+        Role::Last | Role::Time | Role::Spot | Role::SpotBid | Role::SpotAsk if filled().any(is_number) => role,
+        Role::Root if mostly(&|cell| cell.len() <= 8 && !has_digit(cell)) => role,
+        _ => return None,
+    };
+    Some((role, rank))
+}

@@ -1,0 +1,282 @@
+//! Reads each row of a chain into a draft of a quote, or as a note.
+
+use std::sync::Arc;
+
+use jd_model::Payoff;
+
+use super::layout::{self, Leg};
+use super::notes::{self, Notes};
+use super::role::Role;
+use super::symbol::{self, Symbol};
+use super::{Prices, Quote};
+use crate::date::DAYS_A_YEAR;
+use crate::text::dates::{DateText, Order};
+use crate::text::name::Name;
+use crate::text::number::{self, Fault, Marks, is_number};
+use crate::text::record::Record;
+use crate::text::{LineList, has_digit};
+use crate::{Date, Dialect, Error, Expiry, Result};
+
+/// A quote with whatever else its row says. What it lacks may come from the rest of the file.
+#[derive(Clone, Debug)]
+pub(super) struct Draft {
+    pub(super) line: u64,
+    /// The line of its header, and its leg's place from the left; `None` for the only leg.
+    pub(super) leg: (u64, Option<usize>),
+    pub(super) strike: f64,
+    /// Whether the strike's column has the name under which databases store thousandths.
+    pub(super) maybe_thousandths: bool,
+    pub(super) payoff: Option<Payoff>,
+    pub(super) prices: Prices,
+    pub(super) expiry: Option<Expiry>,
+    pub(super) expiry_from_title: bool,
+    /// The time to expiry, and the days in its unit if the column's name gives them.
+    pub(super) time: Option<(f64, Option<f64>)>,
+    pub(super) root: Option<Arc<str>>,
+    pub(super) spot: Option<f64>,
+    pub(super) as_of: Option<Date>,
+    pub(super) traded: Option<Date>,
+}
+
+impl Draft {
+    pub(super) fn into_quote(self) -> Option<Quote> {
+        let Self { line, strike, prices, root, .. } = self;
+        Some(Quote { expiry: self.expiry?, strike, payoff: self.payoff?, prices, root, line })
+    }
+}
+
+/// All that a pass over the file finds. There is at least one draft.
+pub(super) struct Scan<'a> {
+    pub(super) drafts: Vec<Draft>,
+    pub(super) notes: Notes<'a>,
+    pub(super) order: Order,
+    pub(super) marks: Marks,
+}
+
+/// A header and the rows under it. A file that stacks tables has several.
+struct Block<'a> {
+    header: &'a Record,
+    rows: &'a [Record],
+    legs: Vec<Leg>,
+}
+
+pub(super) fn scan<'a>(
+    records: &'a [Record],
+    dialect: Dialect,
+    usual: Marks,
+    warnings: &mut Vec<String>,
+) -> Result<Scan<'a>> {
+    let (titles, blocks) = blocks(records)?;
+    let order = Order::of(dialect.date_order, dates(titles, &blocks).into_iter());
+    let marks = number::column_marks(records, 1, &[], dialect, usual)[0];
+    let mut reader =
+        RowReader { order, marks: Vec::new(), notes: Notes::default(), root: None, bad: LineList::default() };
+    titles.iter().for_each(|row| reader.notes.add(row));
+    let (mut drafts, mut strikeless) = (Vec::new(), LineList::default());
+    for block in &blocks {
+        if block.legs.is_empty() {
+            reader.notes.add(block.header);
+        }
+        let used: Vec<usize> = block.legs.iter().flat_map(|leg| &leg.columns).map(|column| column.index).collect();
+        reader.marks = number::column_marks(block.rows, block.header.width(), &used, dialect, marks);
+        for row in block.rows.iter().filter(|row| !row.is_total()) {
+            let before = drafts.len();
+            for index in 0..block.legs.len() {
+                drafts.extend(reader.draft(row, block, index)?);
+            }
+            if drafts.len() > before {
+                row.check_width(block.header.width())?;
+            } else if !block.legs.is_empty() && row.cells().filter(|cell| is_number(cell)).count() > 2 {
+                strikeless.push(row.line);
+            } else {
+                reader.notes.add(row);
+            }
+        }
+    }
+    drafts.retain(|draft| draft.prices != Prices { bid: None, ask: None, last: None });
+    if drafts.is_empty() {
+        return Err(Error::content(
+            "the file has no quotes: give a header and rows with a strike or an option symbol, and a bid and ask or \
+             a price (--delimiter and --encoding say how a file was saved)",
+        ));
+    }
+    warnings.extend(strikeless.warning("skipped for having no strike"));
+    warnings.extend(reader.bad.warning("a price that is negative or not a number was left out"));
+    Ok(Scan { drafts, notes: reader.notes, order, marks })
+}
+
+/// The rows above the first header, and the blocks.
+fn blocks(records: &[Record]) -> Result<(&[Record], Vec<Block<'_>>)> {
+    let above = |index: usize| index.checked_sub(1).map(|index| &records[index]);
+    let is_header = |index: usize| index < records.len() && layout::is_header(&records[index], above(index));
+    // Of two rows of headings, the lower names the columns.
+    let starts: Vec<usize> = (0..records.len()).filter(|index| is_header(*index) && !is_header(index + 1)).collect();
+    let ends = starts.iter().skip(1).copied().chain([records.len()]);
+    let blocks = starts.iter().zip(ends).map(|(&start, end)| {
+        let (header, rows) = (&records[start], &records[start + 1..end]);
+        Ok(Block { header, rows, legs: layout::legs(header, above(start), rows)? })
+    });
+    Ok((&records[..starts.first().copied().unwrap_or(0)], blocks.collect::<Result<_>>()?))
+}
+
+/// Every date in the file, column by column.
+fn dates(titles: &[Record], blocks: &[Block<'_>]) -> Vec<DateText> {
+    let mut dates: Vec<DateText> = titles.iter().flat_map(notes::dates_in).collect();
+    for block in blocks {
+        for column in block.legs.iter().take(1).flat_map(|leg| &leg.columns) {
+            let mut cells: Vec<&str> = block.rows.iter().map(|row| row.cell(column.index)).collect();
+            cells.dedup();
+            if column.meaning.is(&[Role::Expiry, Role::AsOf, Role::Traded]) {
+                dates.extend(cells.into_iter().filter_map(DateText::parse));
+            } else if column.meaning.is(&[Role::Symbol]) {
+                dates.extend(cells.into_iter().filter_map(|cell| Some(Symbol::parse(cell)?.expiry)));
+            }
+        }
+        dates.extend(block.rows.iter().filter(|row| !row.cells().any(is_number)).flat_map(notes::dates_in));
+    }
+    dates
+}
+
+struct RowReader<'a> {
+    order: Order,
+    marks: Vec<Marks>,
+    notes: Notes<'a>,
+    /// The last root, which the next row most likely shares.
+    root: Option<Arc<str>>,
+    bad: LineList,
+}
+
+/// One leg of one row.
+#[derive(Clone, Copy)]
+struct Cells<'a> {
+    row: &'a Record,
+    leg: &'a Leg,
+}
+
+impl<'a> Cells<'a> {
+    fn text(self, role: Role) -> &'a str {
+        self.leg.column(role).map_or("", |column| self.row.cell(column.index))
+    }
+
+    fn error(self, role: Role, remedy: impl Into<String>) -> Error {
+        let name = self.leg.column(role).map_or("", |column| &column.name);
+        Error::cell(self.row.line, name, self.text(role), remedy)
+    }
+}
+
+impl RowReader<'_> {
+    /// The draft, if the row has a strike for this leg.
+    fn draft(&mut self, row: &Record, block: &Block<'_>, index: usize) -> Result<Option<Draft>> {
+        let cells = Cells { row, leg: &block.legs[index] };
+        let symbol = Symbol::parse(cells.text(Role::Symbol));
+        // Some vendors put the type after the strike: `6,700.00C`.
+        let strike_text = cells.text(Role::Strike);
+        let suffixed = strike_text.strip_suffix(['C', 'P']).filter(|digits| is_number(digits));
+        let suffix = suffixed.and_then(|digits| symbol::payoff(&strike_text[digits.len()..]));
+        let listed = self.number_in(suffixed.unwrap_or(strike_text), cells, Role::Strike);
+        let strike = match (listed, symbol.as_ref().map(|symbol| symbol.strike)) {
+            (Ok(Some(listed)), Some(coded)) if (listed / coded - 1000.0).abs() < 1e-6 => coded,
+            (Ok(Some(listed)), _) if listed > 0.0 => listed,
+            (_, Some(coded)) => coded,
+            (listed, None) => return listed.map(|_| None),
+        };
+
+        let is_alone = block.legs.len() == 1;
+        let stated = symbol::payoff(cells.text(Role::Type)).or(symbol.as_ref().map(|symbol| symbol.payoff));
+        let payoff = match stated.or(cells.leg.payoff).or(suffix.filter(|_| is_alone)) {
+            None if is_alone && cells.leg.column(Role::Type).is_none() => self.notes.section.payoff,
+            payoff => payoff,
+        };
+        let time = self.number(cells, Role::Time)?.zip(cells.leg.column(Role::Time).map(|c| c.meaning.days_a_unit));
+        let (expiry, expiry_from_title) = self.expiry(cells, symbol.as_ref(), time)?;
+        let root = symbol.as_ref().map_or_else(|| symbol::tidy_root(cells.text(Role::Root)), |symbol| symbol.root);
+        if self.root.as_deref().unwrap_or("") != root {
+            self.root = (!root.is_empty()).then(|| root.into());
+        }
+        let spread = self.number(cells, Role::SpotBid)?.zip(self.number(cells, Role::SpotAsk)?);
+        let spot = self.number(cells, Role::Spot)?.or(spread.map(|(bid, ask)| bid.midpoint(ask)));
+        let is_database_name = |name: &str| name.contains('_') && Name::new(name).is("strikeprice");
+        Ok(Some(Draft {
+            line: row.line,
+            leg: (block.header.line, (!is_alone).then_some(index)),
+            strike,
+            maybe_thousandths: symbol.is_none()
+                && cells.leg.column(Role::Strike).is_some_and(|c| is_database_name(&c.name)),
+            payoff,
+            prices: Prices {
+                bid: self.price(cells, Role::Bid)?,
+                ask: self.price(cells, Role::Ask)?,
+                last: self.price(cells, Role::Last)?,
+            },
+            expiry,
+            expiry_from_title,
+            time,
+            root: self.root.clone(),
+            spot: spot.filter(|spot| *spot > 0.0),
+            as_of: self.date(cells, Role::AsOf)?,
+            traded: self.date(cells, Role::Traded).unwrap_or(None),
+        }))
+    }
+
+    /// The expiry from its column, the symbol, the time left or a heading, and whether that heading was a bare date.
+    fn expiry(
+        &mut self,
+        cells: Cells<'_>,
+        symbol: Option<&Symbol<'_>>,
+        time: Option<(f64, Option<f64>)>,
+    ) -> Result<(Option<Expiry>, bool)> {
+        let coded = symbol.map(|symbol| symbol.expiry.resolve(self.order));
+        let date = match (self.date(cells, Role::Expiry), coded) {
+            (Ok(Some(date)), _) | (_, Some(Ok(date))) => Some(date),
+            (Err(error), _) => return Err(error),
+            (Ok(None), Some(Err(remedy))) => return Err(cells.error(Role::Symbol, remedy)),
+            (Ok(None), None) => None,
+        };
+        if date.is_some() || [Role::Expiry, Role::Symbol].iter().any(|role| cells.leg.column(*role).is_some()) {
+            return Ok((date.map(Expiry::On), false));
+        }
+        match (time, self.notes.section.expiry) {
+            (Some((time, Some(days_a_unit))), _) if days_a_unit == DAYS_A_YEAR => Ok((Some(Expiry::In(time)), false)),
+            (Some((days, Some(_))), _) => Ok((Some(Expiry::In(days / DAYS_A_YEAR)), false)),
+            (Some((time, None)), _) if time <= 3.0 || (time < 10.0 && time.fract() != 0.0) => {
+                Ok((Some(Expiry::In(time)), false))
+            }
+            (Some(_), _) => Err(cells.error(Role::Time, "it could be days or years, so call the column days or years")),
+            (None, Some(heading)) => {
+                let unread =
+                    |remedy| Error::Row { line: cells.row.line, reason: format!("is under a date in doubt: {remedy}") };
+                let is_bare = !self.notes.section.is_labelled;
+                self.notes.gave_expiry |= is_bare;
+                Ok((Some(Expiry::On(heading.resolve(self.order).map_err(unread)?)), is_bare))
+            }
+            (None, None) => Ok((None, false)),
+        }
+    }
+
+    fn date(&self, cells: Cells<'_>, role: Role) -> Result<Option<Date>> {
+        let date = DateText::parse_or_count(cells.text(role)).map(|date| date.resolve(self.order));
+        date.transpose().map_err(|remedy| cells.error(role, remedy))
+    }
+
+    fn price(&mut self, cells: Cells<'_>, role: Role) -> Result<Option<f64>> {
+        let price = self.number(cells, role)?.filter(|price| *price >= 0.0);
+        if price.is_none() && has_digit(cells.text(role)) {
+            self.bad.push(cells.row.line);
+        }
+        Ok(price)
+    }
+
+    fn number(&self, cells: Cells<'_>, role: Role) -> Result<Option<f64>> {
+        self.number_in(cells.text(role), cells, role)
+    }
+
+    /// `None` for text that is no number, and an error for a number with two readings.
+    fn number_in(&self, text: &str, cells: Cells<'_>, role: Role) -> Result<Option<f64>> {
+        let Some(column) = cells.leg.column(role) else { return Ok(None) };
+        match number::amount(text, self.marks[column.index]) {
+            Ok(value) => Ok(Some(value)),
+            Err(Fault::Malformed) => Ok(None),
+            Err(fault) => Err(cells.error(role, fault.remedy("a number"))),
+        }
+    }
+}

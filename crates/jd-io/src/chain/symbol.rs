@@ -1,0 +1,93 @@
+//! Option symbols, which hold the root, the expiry, the type and the strike.
+
+use jd_model::Payoff;
+
+use crate::text::dates::{DateText, date};
+use crate::text::number::{self, Marks};
+
+/// What a symbol says.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Symbol<'a> {
+    pub(super) root: &'a str,
+    pub(super) expiry: DateText,
+    pub(super) payoff: Payoff,
+    pub(super) strike: f64,
+}
+
+/// The type that a cell or word such as `C`, `Puts` or `CE` names.
+pub(super) fn payoff(text: &str) -> Option<Payoff> {
+    let is = |names: &[&str]| names.iter().any(|name| name.eq_ignore_ascii_case(text));
+    (is(&["c", "call", "calls", "ce", "call option", "kaufoption"]).then_some(Payoff::Call))
+        .or_else(|| is(&["p", "put", "puts", "pe", "put option", "verkaufsoption"]).then_some(Payoff::Put))
+}
+
+impl<'a> Symbol<'a> {
+    pub(super) fn parse(text: &'a str) -> Option<Self> {
+        if !((9..=80).contains(&text.len()) && text.is_ascii()) {
+            return None;
+        }
+        let bracketed = text.split_once('(').and_then(|(_, rest)| rest.strip_suffix(')'));
+        let code = bracketed.unwrap_or(text);
+        (Self::occ(code).or_else(|| Self::month_letter(code)).or_else(|| Self::spelt_out(text)))
+            .filter(|symbol| symbol.strike > 0.0)
+    }
+
+    /// `SPXW260417C06700000`, with the strike in thousandths. Vendors pad the root, drop the strike's zeros, or
+    /// write the strike plainly, as in `.SPXW260417C6700`.
+    fn occ(text: &'a str) -> Option<Self> {
+        let (head, strike) = text.split_at(text.rfind(|c: char| !c.is_ascii_digit() && c != '.')? + 1);
+        let (root, middle) = head.split_at(head.len().checked_sub(7)?);
+        let is_plain = strike.contains('.') || (strike.len() < 8 && (strike.len() < 6 || text.starts_with(['.', '-'])));
+        Some(Self {
+            root: tidy_root(root.rsplit(':').next()?),
+            expiry: year_month_day(&middle[..6])?,
+            payoff: payoff(&middle[6..])?,
+            strike: number::shifted(strike, if is_plain { 0 } else { 3 }).ok()?,
+        })
+    }
+
+    /// `SPX1119C1230-E`: year, day, a letter for the month (A to L for calls, M to X for puts), and the strike.
+    fn month_letter(text: &'a str) -> Option<Self> {
+        let code = text.split('-').next()?;
+        let (head, strike) = code.split_at(code.rfind(|c: char| c.is_ascii_uppercase())? + 1);
+        let (root, middle) = head.split_at(head.len().checked_sub(5)?);
+        let letter = u32::from(middle.as_bytes()[4] - b'A');
+        let expiry = date(middle[..2].parse().ok()?, letter % 12 + 1, middle[2..4].parse().ok()?)?;
+        (letter < 24 && root.ends_with(char::is_alphabetic)).then_some(Self {
+            root,
+            expiry: DateText::Sure(expiry),
+            payoff: if letter < 12 { Payoff::Call } else { Payoff::Put },
+            strike: number::shifted(strike, 0).ok()?,
+        })
+    }
+
+    /// `BTC-27MAR26-100000-C`, `SPX US 04/17/26 C6700 Index`, `$SPX|20260417|6700.00C`, `XYZ Apr 17 2026 150 Call`.
+    fn spelt_out(text: &'a str) -> Option<Self> {
+        let gaps: &[char] = if text.contains([' ', '|']) { &[' ', '|'] } else { &['-'] };
+        let (root, rest) = text.split_once(gaps)?;
+        let words: Vec<&str> = rest.split(gaps).filter(|word| !word.is_empty()).collect();
+        let amount = |text: &str| number::amount(text, Marks::Known(crate::DecimalMark::Point)).ok();
+        let (end, payoff, strike) = (0..words.len()).rev().find_map(|index| {
+            let word = words[index];
+            let Some(kind) = payoff(word) else {
+                let joined = [word.split_at(1), (&word[word.len() - 1..], &word[..word.len() - 1])];
+                return joined.iter().find_map(|(kind, strike)| Some((index, payoff(kind)?, amount(strike)?)));
+            };
+            let after = words.get(index + 1).and_then(|word| Some((index, kind, amount(word)?)));
+            after.or_else(|| index.checked_sub(1).and_then(|before| Some((before, kind, amount(words[before])?))))
+        })?;
+        let compact = words[..end].iter().find_map(|word| year_month_day(word).or_else(|| DateText::parse(word)));
+        let expiry = compact.or_else(|| DateText::find(&words[..end].join(" ")))?;
+        Some(Self { root: tidy_root(root), expiry, payoff, strike })
+    }
+}
+
+fn year_month_day(digits: &str) -> Option<DateText> {
+    let value: u32 = digits.parse().ok().filter(|_| digits.len() == 6)?;
+    date(value / 10_000, value / 100 % 100, value % 100).map(DateText::Sure)
+}
+
+/// The root without the padding and the marks that vendors put around it.
+pub(super) fn tidy_root(root: &str) -> &str {
+    root.trim_matches(|c: char| !c.is_alphanumeric())
+}

@@ -1,0 +1,198 @@
+//! Finds the header of a history, and its columns of dates and closes.
+
+use jd_model::support::quoted;
+
+use crate::text::dates::DateText;
+use crate::text::name::{Name, listed, words};
+use crate::text::number::is_number;
+use crate::text::record::Record;
+use crate::text::table::{HEAD_ROWS, known_names};
+use crate::{Error, Result};
+
+const DATE: &str = "date dates datetime day time timestamp period week month unix dt caldt datadate tradedate datum tag \
+                    handelstag zeit jour seance fecha data дата 日期 日付 날짜";
+const ADJUSTED: &str = "adj adjusted adjclose adjustedclose bereinigt bereinigter ajuste ajustee ajustado rettificata";
+const CLOSE: &str = "close closing closeprice adjclose adjustedclose schluss schlusskurs cloture fermeture cierre \
+                     chiusura fechamento slot slotkoers zamkniecie закрытие 收盘 收盘价 終値 종가";
+const LAST: &str = "last lastprice settle settlement zuletzt letzter dernier ultimo";
+const PRICE: &str = "price prc px nav value level index kurs preis wert cours prix valeur precio prezzo koers цена";
+/// Words of columns that hold something other than the close, even when one of the words above is there too.
+const OTHER: &str = "open opening high low volume vol prev previous prior change chg pct percent return returns ret \
+                     dividend dividends split factor turnover trades adjopen adjhigh adjlow adjvolume eroffnung erster \
+                     hoch tief volumen umsatz vortag ouverture ouv haut bas veille variation apertura maximo minimo";
+
+/// Whether a history's header might have this name.
+pub(super) fn is_known(name: &Name) -> bool {
+    name.words.len() <= 4 && [DATE, ADJUSTED, CLOSE, LAST, PRICE, OTHER].iter().any(|list| name.has(list))
+}
+
+pub(super) fn is_adjusted(name: &Name) -> bool {
+    (name.has(ADJUSTED) || listed(ADJUSTED, &name.unit)) && !name.has("not non")
+}
+
+fn is_other(name: &Name) -> bool {
+    name.has(OTHER) || name.unit == "%"
+}
+
+/// How well a name suits the close; lower is better.
+fn rank(name: &Name) -> Option<usize> {
+    let kinds = [is_adjusted(name), name.has(CLOSE), name.has(LAST), name.has(PRICE)];
+    kinds.iter().position(|is| *is).filter(|_| !is_other(name) && !name.has(DATE))
+}
+
+/// Where the dates and closes are.
+pub(super) struct Columns {
+    /// The index of the first record below the header.
+    pub(super) first_row: usize,
+    pub(super) width: usize,
+    pub(super) date: usize,
+    pub(super) date_name: String,
+    pub(super) close: usize,
+    pub(super) close_name: String,
+}
+
+/// A column's heading, and what stands with it in a second row of headings, such as a ticker.
+struct Heading {
+    index: usize,
+    name: Name,
+    text: String,
+    group: String,
+}
+
+impl Heading {
+    fn label(&self) -> String {
+        if self.text.is_empty() { (self.index + 1).to_string() } else { self.text.clone() }
+    }
+}
+
+impl Columns {
+    pub(super) fn find(records: &[Record], wanted: Option<&str>) -> Result<Self> {
+        let header = header(records);
+        let below = header.map_or(0, |index| index + 1);
+        let width = match header {
+            Some(index) => records[index].width(),
+            None => records.iter().take(HEAD_ROWS).map(Record::width).max().unwrap_or(0),
+        };
+        let text = |column| header.map_or("", |index| records[index].cell(column));
+        let mut headings: Vec<Heading> = (0..width)
+            .map(|index| Heading {
+                index,
+                name: Name::new(text(index)),
+                text: text(index).into(),
+                group: String::new(),
+            })
+            .collect();
+
+        let date = date_column(&records[below..], &headings).ok_or_else(|| {
+            Error::content(
+                "no column holds dates: give a table with a date and a close on each row \
+                 (--delimiter and --encoding say how a file was saved)",
+            )
+        })?;
+        let is_dated = |row: &Record| DateText::parse_period(row.cell(date)).is_some();
+        let is_heading = |row: &&Record| !is_dated(row) && !row.cells().any(is_number);
+        let first_row = below + records[below..].iter().take_while(is_heading).count();
+        let beside = header.and_then(|index| index.checked_sub(1)).into_iter().chain(below..first_row);
+        if let Some(row) = beside.map(|index| &records[index]).rfind(|row| row.filled().count() + 1 >= width.max(3)) {
+            headings.iter_mut().for_each(|heading| heading.group = row.cell(heading.index).into());
+        }
+
+        let step = (records.len() - first_row).div_ceil(HEAD_ROWS).max(1);
+        let sample: Vec<&Record> = records[first_row..].iter().step_by(step).filter(|row| is_dated(row)).collect();
+        let has_numbers = |heading: &&Heading| sample.iter().any(|row| is_number(row.cell(heading.index)));
+        let numeric: Vec<&Heading> =
+            headings.iter().filter(|heading| heading.index != date).filter(has_numbers).collect();
+        let close = match wanted {
+            Some(wanted) => chosen(&numeric, wanted)?,
+            // An unnamed column before the dates numbers the rows.
+            None => likeliest(numeric.iter().copied().filter(|h| h.index > date || !h.text.is_empty() || width == 2))
+                .ok_or_else(|| match numeric.len() {
+                0 => Error::content("no column holds prices: give a date and a close on each row"),
+                _ => Error::content(format!("no one column is clearly the close: give --column {}", choices(&numeric))),
+            })?,
+        };
+        Ok(Self {
+            first_row,
+            width,
+            date,
+            date_name: headings[date].label(),
+            close: close.index,
+            close_name: close.label(),
+        })
+    }
+}
+
+/// The row above the data with the most known names, or else the one just above the data.
+fn header(records: &[Record]) -> Option<usize> {
+    let head = &records[..records.len().min(HEAD_ROWS)];
+    let has_date = |row: &Record| row.cells().any(|cell| DateText::parse(cell).is_some());
+    let is_data = |row: &Record| {
+        let numbers = row.cells().filter(|cell| is_number(cell)).count();
+        (numbers >= 2 || (numbers == 1 && has_date(row))) && known_names(row, is_known) == 0
+    };
+    let data = head.windows(2).position(|pair| pair.iter().all(is_data)).unwrap_or(head.len());
+    let named = (0..data).filter(|index| head[*index].width() > 1 && !has_date(&head[*index]));
+    let is_wide = |index: usize| head.get(data).is_none_or(|row| head[index].width() >= row.filled_width());
+    let best = named.clone().max_by_key(|index| (is_wide(*index), known_names(&head[*index], is_known)))?;
+    (is_wide(best) || known_names(&head[best], is_known) > 1).then_some(best)
+}
+
+/// The first column that holds dates, preferring one that is called so.
+fn date_column(rows: &[Record], headings: &[Heading]) -> Option<usize> {
+    let rows = &rows[..rows.len().min(HEAD_ROWS)];
+    let holds = |heading: &Heading, parse: fn(&str) -> Option<DateText>| {
+        let cells = rows.iter().map(|row| row.cell(heading.index)).filter(|cell| crate::text::has_digit(cell));
+        let dates = cells.clone().filter(|cell| parse(cell).is_some()).count();
+        dates > 0 && 2 * dates >= cells.count()
+    };
+    let is_named = |heading: &&Heading| heading.name.has(DATE) || heading.name.is("t");
+    // The likes of `realtime_start` hold one date throughout.
+    let varies = |heading: &&Heading| {
+        rows.len() < 2 || rows.iter().any(|row| row.cell(heading.index) != rows[0].cell(heading.index))
+    };
+    let columns = || headings.iter().filter(varies).chain(headings);
+    (columns().filter(is_named).find(|heading| holds(heading, DateText::parse)))
+        .or_else(|| columns().filter(|h| !is_other(&h.name)).find(|heading| holds(heading, DateText::parse)))
+        .or_else(|| columns().filter(is_named).find(|heading| holds(heading, DateText::parse_period)))
+        .map(|heading| heading.index)
+}
+
+/// The one column whose name suits the close best, or the only one that is not known to be something else.
+fn likeliest<'a>(columns: impl Iterator<Item = &'a Heading>) -> Option<&'a Heading> {
+    let columns: Vec<&Heading> = columns.filter(|heading| !is_other(&heading.name)).collect();
+    let best = columns.iter().filter_map(|heading| rank(&heading.name)).min();
+    // `S&P 500 Index` beside `Gold` is one asset of two, not the price among other things.
+    let is_weak = |heading: &Heading| best == Some(3) && heading.name.has("index") && columns.len() > 1;
+    let mut equals = columns.iter().filter(|heading| rank(&heading.name) == best);
+    equals.next().filter(|first| equals.next().is_none() && !is_weak(first)).copied()
+}
+
+/// The column that the user asked for by its name, its group, both, or its number.
+fn chosen<'a>(numeric: &[&'a Heading], wanted: &str) -> Result<&'a Heading> {
+    let key = |text: &str| words(text).concat();
+    let wanted_key = key(wanted);
+    let tests: [&dyn Fn(&Heading) -> bool; 5] = [
+        &|heading| heading.text == wanted,
+        &|heading| key(&heading.text) == wanted_key || heading.name.key == wanted_key,
+        &|Heading { text, group, .. }| [key(text) + &key(group), key(group) + &key(text)].contains(&wanted_key),
+        &|heading| wanted.parse() == Ok(heading.index + 1),
+        &|heading| key(&heading.group) == wanted_key || heading.name.words.contains(&wanted_key),
+    ];
+    let matches = tests.iter().map(|test| numeric.iter().copied().filter(|h| test(h)).collect::<Vec<_>>());
+    let found = match matches.into_iter().find(|found| !found.is_empty()).unwrap_or_default()[..] {
+        [only] => Some(only),
+        ref several => likeliest(several.iter().copied()),
+    };
+    found.ok_or_else(|| Error::setting("--column", wanted, format!("give one column of numbers: {}", choices(numeric))))
+}
+
+/// The names by which the columns can be asked for.
+fn choices(columns: &[&Heading]) -> String {
+    let name = |heading: &&Heading| match columns.iter().filter(|other| other.text == heading.text).count() {
+        1 => quoted(&heading.label()),
+        _ if heading.group.is_empty() => (heading.index + 1).to_string(),
+        _ => quoted(&format!("{} {}", heading.text, heading.group)),
+    };
+    let names: Vec<String> = columns.iter().take(12).map(name).collect();
+    format!("{}{}", names.join(" or "), if columns.len() > names.len() { " or another" } else { "" })
+}

@@ -1,0 +1,185 @@
+//! Price histories: one close a date.
+
+mod columns;
+
+use std::io::Read;
+
+use columns::Columns;
+
+use crate::text::dates::{DateText, Order};
+use crate::text::name::Name;
+use crate::text::number::{self, Fault};
+use crate::text::record::Record;
+use crate::text::table::Sheet;
+use crate::text::{LineList, has_digit};
+use crate::{Date, Dialect, Error, Result};
+
+/// The closes of one asset, oldest first.
+#[derive(Clone, Debug, PartialEq)]
+pub struct History {
+    dates: Vec<Date>,
+    closes: Vec<f64>,
+    column: String,
+    is_adjusted: bool,
+    warnings: Vec<String>,
+}
+
+impl History {
+    /// The dates, which rise. There is at least one.
+    pub fn dates(&self) -> &[Date] {
+        &self.dates
+    }
+
+    /// The close on each date, in currency: finite and above 0.
+    pub fn closes(&self) -> &[f64] {
+        &self.closes
+    }
+
+    /// The name of the column that the closes come from.
+    pub fn column(&self) -> &str {
+        &self.column
+    }
+
+    /// Whether that name says that they are adjusted for splits and dividends.
+    pub fn is_adjusted(&self) -> bool {
+        self.is_adjusted
+    }
+
+    /// What was skipped or assumed, for showing to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+/// Reads a price history, finding the dates and the closes by what the columns hold and are called.
+///
+/// It takes the adjusted close where there is one. Rows may come in any order; holidays, titles and footers are
+/// skipped.
+///
+/// ```
+/// let file = "Datum;Schlusskurs\n03.01.2024;1.210,50\n02.01.2024;1.198,00\n";
+/// let history = jd_io::HistoryReader::default().read(file.as_bytes())?;
+/// assert_eq!(history.closes(), [1198.0, 1210.5]);
+/// # Ok::<(), jd_io::Error>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct HistoryReader {
+    dialect: Dialect,
+    column: Option<String>,
+}
+
+/// A close, with the line that it came from.
+struct Close {
+    date: Date,
+    value: f64,
+    line: u64,
+}
+
+impl HistoryReader {
+    /// A reader of files saved in this dialect.
+    pub fn new(dialect: Dialect) -> Self {
+        Self { dialect, column: None }
+    }
+
+    /// Takes the closes from the column with this name, ticker or number (counted from 1).
+    #[must_use]
+    pub fn column(self, name: impl Into<String>) -> Self {
+        Self { column: Some(name.into()), ..self }
+    }
+
+    /// Reads a whole file.
+    pub fn read(&self, source: impl Read) -> Result<History> {
+        let Sheet { records, usual_marks, mut warnings } = Sheet::read(source, self.dialect, columns::is_known)?;
+        let columns = Columns::find(&records, self.column.as_deref())?;
+        let mut closes = self.closes(&records[columns.first_row..], &columns, usual_marks, &mut warnings)?;
+        mend_centuries(&mut closes);
+        sort(&mut closes, &mut warnings)?;
+        if closes.is_empty() {
+            return Err(Error::content(format!("the column {} has no prices: give --column", columns.close_name)));
+        }
+        Ok(History {
+            dates: closes.iter().map(|close| close.date).collect(),
+            closes: closes.iter().map(|close| close.value).collect(),
+            is_adjusted: columns::is_adjusted(&Name::new(&columns.close_name)),
+            column: columns.close_name,
+            warnings,
+        })
+    }
+
+    fn closes(
+        &self,
+        rows: &[Record],
+        columns: &Columns,
+        usual_marks: number::Marks,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<Close>> {
+        let marks = number::column_marks(rows, columns.width, &[columns.close], self.dialect, usual_marks);
+        let dates: Vec<_> = rows.iter().map(|row| DateText::parse_period(row.cell(columns.date))).collect();
+        let order = Order::of(self.dialect.date_order, dates.iter().flatten().copied());
+        let (mut closes, mut undated, mut unpriced) = (Vec::new(), LineList::default(), LineList::default());
+        for (row, date) in rows.iter().zip(dates) {
+            let (date_cell, close_cell) = (row.cell(columns.date), row.cell(columns.close));
+            let bad_date = |remedy: &str| Error::cell(row.line, &columns.date_name, date_cell, remedy);
+            let bad_close = |remedy: String| Error::cell(row.line, &columns.close_name, close_cell, remedy);
+            let Some(date) = date else {
+                if has_digit(date_cell) && number::is_number(close_cell) {
+                    return Err(bad_date("give a day that exists, such as 2024-12-31"));
+                }
+                undated.push(row.line);
+                continue;
+            };
+            row.check_width(columns.width)?;
+            let date = date.resolve(order).map_err(bad_date)?;
+            match number::amount(close_cell, marks[columns.close]) {
+                Ok(value) if value > 0.0 => closes.push(Close { date, value, line: row.line }),
+                Ok(_) => return Err(bad_close("give a price above 0, or leave the cell empty".into())),
+                Err(Fault::Malformed) if is_missing(close_cell) => unpriced.push(row.line),
+                Err(fault) => return Err(bad_close(fault.remedy("a price, or leave the cell empty"))),
+            }
+        }
+        warnings.extend(undated.warning("skipped for having no date"));
+        warnings.extend(unpriced.warning("skipped for having no price"));
+        Ok(closes)
+    }
+}
+
+/// Whether the cell marks a day without a close: `.`, `null`, `#DIV/0!`, `Holiday`, or a note of a dividend or split.
+fn is_missing(cell: &str) -> bool {
+    !has_digit(cell) || cell.starts_with('#') || Name::new(cell).has("dividend split splits")
+}
+
+/// Two-digit years wrap around at 1950. Where a history runs through that point, what comes before it is moved back
+/// a century.
+fn mend_centuries(closes: &mut [Close]) {
+    let years = |pair: &[Close]| (pair[0].date.year(), pair[1].date.year());
+    let early = match closes.windows(2).position(|pair| matches!(years(pair), (2049, 1950) | (1950, 2049))) {
+        Some(index) if closes[index].date.year() == 2049 => &mut closes[..=index],
+        Some(index) => &mut closes[index + 1..],
+        None => return,
+    };
+    for Close { date, .. } in early {
+        *date = Date::checked(date.year() - 100, date.month(), date.day()).unwrap_or(*date);
+    }
+}
+
+/// Puts the oldest first and drops repeated rows. Two different closes on one date are an error.
+fn sort(closes: &mut Vec<Close>, warnings: &mut Vec<String>) -> Result<()> {
+    if !(closes.is_sorted_by_key(|close| close.date) || closes.iter().rev().is_sorted_by_key(|close| close.date)) {
+        warnings.push("the dates are out of order, so the rows were sorted".into());
+    }
+    closes.sort_by_key(|close| close.date);
+    let mut repeated = LineList::default();
+    for pair in closes.windows(2).filter(|pair| pair[0].date == pair[1].date) {
+        if pair[0].value != pair[1].value {
+            let reason = format!(
+                "has another close for {} than line {}: give one asset, with one row a date",
+                pair[0].date, pair[0].line
+            );
+            return Err(Error::Row { line: pair[1].line, reason });
+        }
+        repeated.push(pair[1].line);
+    }
+    closes.dedup_by_key(|close| close.date);
+    warnings.extend(repeated.warning("skipped for repeating another row"));
+    Ok(())
+}
