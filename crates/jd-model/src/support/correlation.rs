@@ -35,6 +35,12 @@ thread_local! {
 /// Longer plans are not kept between prices, to bound the memory that a thread holds on to.
 const LONGEST_KEPT_PLAN: usize = 1 << 17;
 
+/// The forward and the inverse FFT of this many real values. Each thread keeps its short plans between prices.
+pub fn real_fft(length: usize) -> (Arc<dyn RealToComplex<f64>>, Arc<dyn ComplexToReal<f64>>) {
+    let plan = |planner: &mut RealFftPlanner<f64>| (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
+    if length <= LONGEST_KEPT_PLAN { PLANNER.with_borrow_mut(plan) } else { plan(&mut RealFftPlanner::new()) }
+}
+
 struct Transform {
     forward: Arc<dyn RealToComplex<f64>>,
     inverse: Arc<dyn ComplexToReal<f64>>,
@@ -46,10 +52,7 @@ struct Transform {
 
 impl Transform {
     fn new(kernel: &[f64], length: usize) -> Self {
-        let plan =
-            |planner: &mut RealFftPlanner<f64>| (planner.plan_fft_forward(length), planner.plan_fft_inverse(length));
-        let (forward, inverse) =
-            if length <= LONGEST_KEPT_PLAN { PLANNER.with_borrow_mut(plan) } else { plan(&mut RealFftPlanner::new()) };
+        let (forward, inverse) = real_fft(length);
         let scratch = vec![Complex64::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
         let (signal, spectrum) = (forward.make_input_vec(), forward.make_output_vec());
         let mut transform = Self { forward, inverse, kernel: Vec::new(), signal, spectrum, scratch };

@@ -15,7 +15,7 @@ mod problem;
 mod timeline;
 
 #[cfg(feature = "correlation")]
-pub use correlation::{BoundedCorrelation, Correlation, Summation, fast_length};
+pub use correlation::{BoundedCorrelation, Correlation, Summation, fast_length, real_fft};
 pub use extrapolation::Extrapolation;
 pub use gauss::{gauss_legendre, normal_cdf, normal_density};
 pub use jump_grid::{growth_below, jump_support, jump_weights, lagrange};
