@@ -2,10 +2,10 @@
 
 use jd_model::limits::MAX_NODES;
 use jd_model::support::{Problem, check, meet};
-use jd_model::{Contract, Error, JumpDiffusion, Market, Payoff, Pricer, Result, Risk, RiskPricer, Valuation};
+use jd_model::{Contract, Error, Exercise, JumpDiffusion, Market, Payoff, Pricer, Result, Risk, RiskPricer, Valuation};
 
-use crate::NAME;
 use crate::european::Expiry;
+use crate::{NAME, dated, transition};
 
 /// Prices by a cosine series in the log price, whose coefficients come from the characteristic function.
 ///
@@ -19,6 +19,12 @@ use crate::european::Expiry;
 /// round-off. With little or no volatility the transform does not fade. Then the outcomes with no jump, or with jumps
 /// of listed sizes only, are priced exactly, the series for the rest is doubled until it settles, and the error is an
 /// estimate.
+///
+/// **Bermudans and barriers on dates** are walked back from expiry as a Fourier series on a window of log prices, after
+/// Fang and Oosterlee ("Pricing Early-Exercise and Discrete Barrier Options by Fourier-Cosine Series Expansions").
+/// Between dates each coefficient is multiplied by the characteristic function, so there is no time-step error. On a
+/// date the series is cut at the barriers and at every exercise boundary, by FFT. The window and the number of terms
+/// come from bounds, so one pass is enough; with little or no volatility the series is doubled until it settles.
 ///
 /// Any jump law works, and every parameter may change over time. American exercise, barriers that are watched all the
 /// time and cash dividends are [`Error::Unsupported`].
@@ -112,6 +118,7 @@ impl Cos {
             }
             check::count("nodes", nodes, 2, MAX_NODES)?;
         }
+        transition::check_size(problem.model)?;
         problem.tolerance(self.tolerance)
     }
 
@@ -154,8 +161,10 @@ fn is_plain(problem: &Problem<'_>) -> bool {
 fn check_supported(problem: &Problem<'_>) -> Result<()> {
     let feature = if problem.has_dividends() {
         "cash dividends"
-    } else if problem.contract.is_path_dependent() {
-        "early exercise or barriers"
+    } else if *problem.contract.exercise() == Exercise::American {
+        "American exercise"
+    } else if problem.contract.barrier().is_some_and(|barrier| barrier.monitoring().is_none()) {
+        "a barrier that is watched all the time"
     } else {
         return Ok(());
     };
@@ -172,9 +181,8 @@ impl Pricer for Cos {
         let tolerance = self.checked_tolerance(&problem)?;
         problem.price(NAME, |problem| {
             check_supported(problem)?;
-            let options = Expiry::new(model, market, 0.0, contract.expiry());
-            let row = options.row(contract.payoff(), contract.strike(), tolerance);
-            self.accept(options.valuation(options.prices(&[row], self.nodes)?[0], 1), tolerance)
+            let price = if problem.contract.is_path_dependent() { dated::price } else { Expiry::price };
+            self.accept(price(problem, tolerance, self.nodes)?, tolerance)
         })
     }
 
@@ -207,7 +215,8 @@ impl RiskPricer for Cos {
         let tolerance = self.checked_tolerance(&problem)?;
         problem.risk(NAME, scenarios, |problem| {
             check_supported(problem)?;
-            let risk = Expiry::risk(problem, scenarios, tolerance, self.nodes)?;
+            let risk = if problem.contract.is_path_dependent() { dated::risk } else { Expiry::risk };
+            let risk = risk(problem, scenarios, tolerance, self.nodes)?;
             self.finish(problem, risk.valuation().clone(), tolerance)?;
             Ok(risk)
         })

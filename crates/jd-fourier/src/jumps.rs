@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch, f64x8, prelude::*};
 use jd_model::{Complex64, Discrete, DoubleGamma, JumpLaw, Kou, Law, Merton};
 
-use crate::vector::{LANES, Lanes, Line, add_wave};
+use crate::vector::{LANES, Lanes, Line, Wave, add_waves};
 
 /// What is known of a law beyond its characteristic function.
 #[derive(Clone, Copy, Debug)]
@@ -163,17 +163,9 @@ fn add_exponential<S: Simd>(simd: S, law: &Kou, count: f64, line: Line, blocks: 
 
 #[inline(always)]
 fn add_atoms<S: Simd>(simd: S, law: &Discrete, count: f64, line: Line, blocks: &mut [[Complex64; LANES]]) {
-    // Each wave is restarted after this many vectors, before its round-off can build up.
-    const RUN: usize = 64;
-    for (index, run) in blocks.chunks_mut(RUN).enumerate() {
-        let sums = &mut [Lanes::splat(simd, Complex64::ZERO); RUN][..run.len()];
-        let line = line.skip(index * RUN * LANES);
-        for (size, probability) in law.sizes().iter().zip(law.weights()) {
-            let weight = count * probability;
-            add_wave(simd, line, *size, weight * (line.real * size).exp(), -weight, sums);
-        }
-        for (block, sum) in run.iter_mut().zip(sums) {
-            Lanes::load(simd, block).plus(*sum).store(block);
-        }
-    }
+    let wave = |(size, probability): (&f64, &f64)| {
+        let weight = count * probability;
+        Wave { position: *size, weight: weight * (line.real * size).exp(), offset: -weight }
+    };
+    add_waves(simd, line, law.sizes().iter().zip(law.weights()).map(wave), blocks);
 }

@@ -1,7 +1,9 @@
 #![doc = include_str!("../README.md")]
 
+mod dated;
 mod engine;
 mod european;
+mod jet;
 mod jumps;
 #[doc(hidden)]
 pub mod plan;
@@ -14,3 +16,9 @@ pub use jd_model::prelude::*;
 
 /// The engine's name, as `--method` spells it.
 const NAME: &str = "cos";
+
+/// A result of this engine, with its `error` unless there is no bound on it.
+fn valuation(price: f64, error: f64, work: Work) -> Valuation {
+    let value = Valuation::new(NAME, price).with_work(work);
+    if error.is_finite() { value.with_error(error) } else { value }
+}

@@ -1,7 +1,7 @@
 //! The move of the log price between two dates, as a transform.
 
-use jd_model::support::periods;
-use jd_model::{Complex64, JumpDiffusion, JumpLaw, Market};
+use jd_model::support::{check, periods};
+use jd_model::{Complex64, JumpDiffusion, JumpLaw, Market, Result};
 
 use crate::jumps::Jumps;
 use crate::vector::{Line, exp_in_place};
@@ -70,6 +70,12 @@ impl<'a> Transition<'a> {
         (-0.5 * self.variance * frequency * frequency - self.total(|one| one.damping(real, frequency))).exp()
     }
 
+    /// Bounds on the integrals of the [`envelope`](Self::envelope) over u² and over u, for u from `cutoff` up.
+    pub(crate) fn tail(&self, real: f64, cutoff: f64) -> [f64; 2] {
+        let (height, decay) = (self.envelope(real, cutoff), self.variance * cutoff * cutoff);
+        if height == 0.0 { [0.0; 2] } else { [height / (cutoff * (1.0 + decay)), height / decay] }
+    }
+
     /// The relative round-off in a value of the transform at a low frequency.
     pub(crate) fn round_off(&self) -> f64 {
         f64::EPSILON * (8.0 + 2.0 * self.total(|one| one.count) + 2.0 * self.drift.abs())
@@ -96,6 +102,17 @@ impl<'a> Transition<'a> {
         exp_in_place(&mut values);
         values
     }
+}
+
+/// Refuses a model whose law changes so often, among laws so large, that its transition would not fit in memory.
+pub(crate) fn check_size(model: &JumpDiffusion) -> Result<()> {
+    const MOST_COST: f64 = 2e8;
+    let mut cost = 0.0;
+    for (_, law) in model.laws().skip(1) {
+        cost += law.parts().map(|(_, part)| Jumps::new(0.0, part).cost()).sum::<f64>();
+        check::size("the number of operations for each term", cost, MOST_COST, "give fewer or smaller jump laws")?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]

@@ -154,14 +154,45 @@ pub fn exp_in_place(values: &mut [Complex64]) {
     rest.iter_mut().for_each(|value| *value = value.exp());
 }
 
-/// Adds `weight`·e^(iu·`position`) + `offset` to the value at each frequency u of `line`.
+/// Falls from 1 at 0 to 0 at 1, with five derivatives that vanish at both ends.
+#[inline]
+pub(crate) fn taper(x: f64) -> f64 {
+    1.0 - x.powi(6) * (462.0 - x * (1980.0 - x * (3465.0 - x * (3080.0 - x * (1386.0 - x * 252.0)))))
+}
+
+/// The function `weight`·e^(iu·`position`) + `offset` of the frequency u.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wave {
+    pub(crate) position: f64,
+    pub(crate) weight: f64,
+    pub(crate) offset: f64,
+}
+
+/// Adds the `waves` at each frequency of `line` to `blocks`.
 #[inline(always)]
-pub(crate) fn add_wave<S: Simd>(simd: S, line: Line, position: f64, weight: f64, offset: f64, sums: &mut [Lanes<S>]) {
-    let turn = Lanes::cis(simd, f64x8::splat(simd, LANES as f64 * line.spacing * position));
-    let mut wave = Lanes::cis(simd, line.frequencies(simd, 0) * position).scale(f64x8::splat(simd, weight));
-    for sum in sums {
-        *sum = sum.plus(Lanes { re: wave.re + offset, im: wave.im });
-        wave = wave.times(turn);
+pub(crate) fn add_waves<S: Simd>(
+    simd: S,
+    line: Line,
+    waves: impl Iterator<Item = Wave> + Clone,
+    blocks: &mut [[Complex64; LANES]],
+) {
+    // Each wave is restarted after this many vectors, before its round-off can build up.
+    const RUN: usize = 64;
+    let mut sums = [Lanes::splat(simd, Complex64::ZERO); RUN];
+    for (index, run) in blocks.chunks_mut(RUN).enumerate() {
+        let (sums, frequencies) = (&mut sums[..run.len()], line.frequencies(simd, index * RUN));
+        for Wave { position, weight, offset } in waves.clone() {
+            let turn = Lanes::cis(simd, f64x8::splat(simd, LANES as f64 * line.spacing * position));
+            let mut wave = Lanes::cis(simd, frequencies * position).scale(f64x8::splat(simd, weight));
+            for sum in sums.iter_mut() {
+                *sum = sum.plus(Lanes { re: wave.re + offset, im: wave.im });
+                wave = wave.times(turn);
+            }
+        }
+        for (block, sum) in run.iter_mut().zip(sums) {
+            Lanes::load(simd, block).plus(*sum).store(block);
+            *sum = Lanes::splat(simd, Complex64::ZERO);
+        }
     }
 }
 

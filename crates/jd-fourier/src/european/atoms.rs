@@ -4,7 +4,7 @@ use jd_model::Payoff;
 use jd_model::support::black;
 
 use super::row::Row;
-use super::series::Jet;
+use crate::jet::Jet;
 use crate::transition::Transition;
 
 /// The most sums of jump sizes that are formed.

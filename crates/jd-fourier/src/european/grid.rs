@@ -134,10 +134,7 @@ impl Grid {
 
     /// Bounds on the sum of the sizes of the terms left out, and on that sum with each times its frequency.
     pub(crate) fn left_out(&self, transition: &Transition<'_>) -> [f64; 2] {
-        let cutoff = self.terms as f64 * self.line().spacing;
-        let height = self.height * transition.envelope(0.5, cutoff);
-        let decay = transition.variance * cutoff * cutoff;
-        [height / (cutoff * (1.0 + decay)), height / decay.max(f64::MIN_POSITIVE)]
+        transition.tail(0.5, self.terms as f64 * self.line().spacing).map(|integral| self.height * integral)
     }
 
     pub(crate) fn line(&self) -> Line {

@@ -3,17 +3,16 @@
 mod atoms;
 pub(crate) mod grid;
 mod risk;
-pub(crate) mod rough;
+mod rough;
 pub(crate) mod row;
-pub(crate) mod series;
+mod series;
 
 use jd_model::limits::MAX_OPERATIONS;
-use jd_model::support::check;
+use jd_model::support::{Problem, check};
 use jd_model::{JumpDiffusion, Market, Payoff, Result, Valuation, Work};
 
 use self::grid::{Demand, Grid};
 use self::row::{Delivery, Estimate, Row};
-use crate::NAME;
 use crate::transition::Transition;
 
 /// The most terms in a series with a proven bound, and the most operations for its transform. Past either, taking out
@@ -32,6 +31,14 @@ impl<'a> Expiry<'a> {
     pub(crate) fn new(model: &'a JumpDiffusion, market: &'a Market, from: f64, to: f64) -> Self {
         let transition = Transition::new(model, market, from, to);
         Self { delivery: Delivery::new(market, &transition), transition }
+    }
+
+    /// The price of the problem's payoff at expiry: from this many `terms`, or else within `tolerance` if that can be
+    /// done.
+    pub(crate) fn price(problem: &Problem<'_>, tolerance: f64, terms: Option<usize>) -> Result<Valuation> {
+        let options = Expiry::new(problem.model, problem.market, 0.0, problem.contract.expiry());
+        let row = options.row(problem.contract.payoff(), problem.contract.strike(), tolerance);
+        Ok(options.valuation(options.prices(&[row], terms)?[0], 1))
     }
 
     /// As [`Delivery::row`].
@@ -88,9 +95,7 @@ impl<'a> Expiry<'a> {
     /// An `estimate` as a result, for one of this many `rows` that shared their transform.
     pub(crate) fn valuation(&self, estimate: Estimate, rows: usize) -> Valuation {
         let operations = estimate.terms as f64 * (4.0 + self.transition.cost() / rows as f64);
-        let value =
-            Valuation::new(NAME, estimate.price).with_work(Work::new(0, estimate.terms as u64, operations as u64));
-        if estimate.error.is_finite() { value.with_error(estimate.error) } else { value }
+        crate::valuation(estimate.price, estimate.error, Work::new(0, estimate.terms as u64, operations as u64))
     }
 }
 

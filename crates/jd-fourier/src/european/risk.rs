@@ -1,12 +1,13 @@
 //! The Greeks of a European option, and the prices of nearby scenarios on the same frequencies.
 
-use jd_model::support::{Period, Problem};
+use jd_model::support::Problem;
 use jd_model::{Complex64, JumpDiffusion, Market, Result, Risk};
 
 use super::grid::{self, Demand, Grid};
 use super::row::{Estimate, Row};
-use super::series::{self, Jet, Sizes};
+use super::series::{self, Sizes};
 use super::{Expiry, meets, rough};
+use crate::jet::{Jet, ageing};
 
 /// How much tighter than the price's the series' error is made, since each derivative magnifies it.
 const TIGHTER: f64 = 1e-7;
@@ -39,7 +40,7 @@ impl Expiry<'_> {
             expiry.price_by(route, &row_in(&expiry))
         };
         let theta = problem.periods().next().map_or(0.0, |now| match route {
-            Route::Series(grid) => base.theta(&grid, &row, &now),
+            Route::Series(grid) => ageing(&now, row.legs(grid.share()), base.terms(&grid, &row)),
             _ => {
                 let wait = 1e-4 * now.length();
                 let change = |waits: f64| reprice(problem.model, problem.market, waits * wait) - estimate.price;
@@ -47,7 +48,7 @@ impl Expiry<'_> {
             }
         });
         let prices = scenarios.iter().map(|(model, market)| reprice(model, market, 0.0)).collect();
-        Ok(Risk::new(base.valuation(estimate, 1), jet.slope.re / spot, jet.curvature.re / (spot * spot), theta, prices))
+        Ok(jet.risk(base.valuation(estimate, 1), spot, theta, prices))
     }
 
     fn route(&self, row: &Row, terms: Option<usize>) -> Result<(Route, Estimate, Jet)> {
@@ -89,12 +90,5 @@ impl Expiry<'_> {
         let mut terms = self.transition.transform(line, grid.terms);
         series::make_terms(grid, line, row, &mut terms, &mut Sizes::default());
         terms.into_iter().enumerate().map(move |(index, term)| (line.point(index), term))
-    }
-
-    /// As time passes, each term loses the discounting and the exponent of the period that holds `now`.
-    fn theta(&self, grid: &Grid, row: &Row, now: &Period<'_>) -> f64 {
-        let [asset, cash] = row.legs(grid.share());
-        let series = self.terms(grid, row).map(|(z, term)| (term * (now.rate - now.exponent(-Complex64::I * z))).re);
-        now.dividend_yield * asset + now.rate * cash + series.sum::<f64>()
     }
 }

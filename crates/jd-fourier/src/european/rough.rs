@@ -12,10 +12,11 @@ use jd_model::Complex64;
 use super::atoms::{Depth, Outcomes};
 use super::grid::{Demand, Grid};
 use super::row::{Estimate, Row};
-use super::series::{Jet, Sizes, make_terms};
+use super::series::{Sizes, make_terms};
+use crate::jet::Jet;
 use crate::jumps::Jumps;
 use crate::transition::Transition;
-use crate::vector::{Line, exp_in_place};
+use crate::vector::{Line, exp_in_place, taper};
 
 /// The terms that are computed at a time, and the length of the series before the first octave.
 const BLOCK: usize = 512;
@@ -134,12 +135,6 @@ fn count(sources: &[Jumps<'_>]) -> f64 {
 /// The Taylor polynomial of e^x of this `degree`.
 fn partial_exp(x: Complex64, degree: usize) -> Complex64 {
     (1..=degree).rev().fold(Complex64::ONE, |sum, n| 1.0 + sum * x * (1.0 / n as f64))
-}
-
-/// Falls from 1 at 0 to 0 at 1, with five derivatives that vanish at both ends.
-#[inline]
-pub(crate) fn taper(x: f64) -> f64 {
-    1.0 - x.powi(6) * (462.0 - x * (1980.0 - x * (3465.0 - x * (3080.0 - x * (1386.0 - x * 252.0)))))
 }
 
 /// The price of a `row` with an estimate of its error, its derivatives in the spot, and the choices behind it.

@@ -1,6 +1,4 @@
-//! The sum of the series: for many strikes at once, or for one with its derivatives in the spot.
-
-use std::ops::Add;
+//! The sum of the series: for many strikes at once, or term by term for one.
 
 use jd_model::Complex64;
 
@@ -64,40 +62,6 @@ pub(crate) fn prices(transition: &Transition<'_>, grid: &Grid, rows: &[Row]) -> 
         }
     };
     rows.iter().enumerate().map(estimate).collect()
-}
-
-/// A value V with S·dV/dS and S²·d²V/dS², for the spot S. The imaginary parts are those of the series.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Jet {
-    pub(crate) value: Complex64,
-    pub(crate) slope: Complex64,
-    pub(crate) curvature: Complex64,
-}
-
-impl Jet {
-    /// A value that is linear in the spot: the asset's part and the cash's part.
-    pub(crate) fn linear([asset, cash]: [f64; 2]) -> Self {
-        Self { value: (asset + cash).into(), slope: asset.into(), curvature: Complex64::ZERO }
-    }
-
-    /// A `value` that goes as the spot to the power `z`.
-    #[inline]
-    pub(crate) fn power(value: Complex64, z: Complex64) -> Self {
-        Self { value, slope: value * z, curvature: value * z * (z - 1.0) }
-    }
-}
-
-impl Add for Jet {
-    type Output = Self;
-
-    #[inline]
-    fn add(self, other: Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            slope: self.slope + other.slope,
-            curvature: self.curvature + other.curvature,
-        }
-    }
 }
 
 /// Turns the `values` of a transform on `line`, a stretch of the `grid`, into the terms of the price of a `row`.

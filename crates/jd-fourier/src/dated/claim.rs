@@ -1,0 +1,145 @@
+//! What a Bermudan or a barrier option pays on each of its dates, as pieces of the line of log prices.
+
+use jd_model::support::{Event, Measure, Problem};
+use jd_model::{Knock, Payoff};
+
+/// What an option is worth on a stretch of log prices, just before a date.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Fill {
+    /// Whatever it is worth just after the date.
+    Held,
+    /// The asset, worth `asset` at today's spot, and `cash`.
+    Paid { asset: f64, cash: f64 },
+}
+
+impl Fill {
+    pub(super) fn cash(cash: f64) -> Self {
+        Self::Paid { asset: 0.0, cash }
+    }
+}
+
+/// Stretches of log price that cover a window, lowest first.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Pieces {
+    window: (f64, f64),
+    /// Where each stretch ends, and what fills it.
+    list: Vec<(f64, Fill)>,
+}
+
+impl Pieces {
+    pub(super) fn restart(&mut self, window: (f64, f64)) {
+        self.window = window;
+        self.list.clear();
+    }
+
+    /// Where the stretches so far end.
+    pub(super) fn end(&self) -> f64 {
+        self.list.last().map_or(self.window.0, |last| last.0)
+    }
+
+    /// Fills what is left of the window below the log price `to`.
+    pub(super) fn fill(&mut self, to: f64, fill: Fill) {
+        let to = to.min(self.window.1);
+        if to > self.end() {
+            self.list.pop_if(|last| last.1 == fill);
+            self.list.push((to, fill));
+        }
+    }
+
+    /// Fills what is left of the window below the log price `to` as `other` does.
+    pub(super) fn copy(&mut self, to: f64, other: &Self) {
+        other.list.iter().for_each(|(end, fill)| self.fill(end.min(to), *fill));
+    }
+
+    /// Each stretch as `(from, to, fill)`.
+    pub(super) fn iter(&self) -> impl Iterator<Item = (f64, f64, Fill)> {
+        let starts = std::iter::once(self.window.0).chain(self.list.iter().map(|piece| piece.0));
+        starts.zip(&self.list).map(|(from, (to, fill))| (from, *to, *fill))
+    }
+
+    /// Whether the date changes nothing.
+    pub(super) fn is_all_held(&self) -> bool {
+        matches!(self.list[..], [(_, Fill::Held)])
+    }
+}
+
+/// A contract in terms of x, the log of the asset over today's spot.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Claim {
+    /// The measure under which the value is bounded: the asset's if the payoff grows with it.
+    pub(super) measure: Measure,
+    /// The barrier is not hit strictly between these.
+    pub(super) corridor: (f64, f64),
+    pub(super) knock: Knock,
+    /// The contract's rebate, in currency.
+    pub(super) rebate: f64,
+    is_call: bool,
+    log_strike: f64,
+    /// The payoff in the money, as in [`Fill::Paid`].
+    pub(super) legs: (f64, f64),
+    /// Whether the rebate is not paid at a knock-out, but charged at expiry if there was none.
+    charges_rebate: bool,
+}
+
+impl Claim {
+    pub(super) fn new(problem: &Problem<'_>) -> Self {
+        let (contract, spot) = (problem.contract, problem.market.spot());
+        let (payoff, barrier) = (contract.payoff(), contract.barrier());
+        let (units, cash) = payoff.legs(contract.strike());
+        let level = |level: Option<f64>, absent: f64| level.map_or(absent, |level| (level / spot).ln());
+        Self {
+            measure: if matches!(payoff, Payoff::Call | Payoff::AssetCall) { Measure::Asset } else { Measure::Cash },
+            corridor: (
+                level(barrier.and_then(|barrier| barrier.low()), f64::NEG_INFINITY),
+                level(barrier.and_then(|barrier| barrier.high()), f64::INFINITY),
+            ),
+            knock: barrier.map_or(Knock::Out, |barrier| barrier.knock()),
+            rebate: barrier.map_or(0.0, |barrier| barrier.rebate()),
+            is_call: payoff.is_call(),
+            log_strike: (contract.strike() / spot).ln(),
+            legs: (units * spot, cash),
+            charges_rebate: false,
+        }
+    }
+
+    /// The knock-out that makes this European knock-in up to the option with no barrier.
+    pub(super) fn complement(self) -> Self {
+        Self { knock: Knock::Out, charges_rebate: true, ..self }
+    }
+
+    /// The most that the option itself pays: in currency, or under the asset's measure in units of today's spot.
+    pub(super) fn largest_payoff(&self) -> f64 {
+        match (self.is_call, self.legs) {
+            (false, (asset, 0.0)) => asset * self.log_strike.exp(),
+            (_, (asset, cash)) => asset.max(cash),
+        }
+    }
+
+    /// Fills `pieces` for the live option on a date. Unless it `is_expiry`, `choose(pieces, to)` fills the stretch up
+    /// to `to` in which the holder may exercise in the money.
+    pub(super) fn lay_out(
+        &self,
+        event: &Event,
+        is_expiry: bool,
+        pieces: &mut Pieces,
+        choose: impl FnOnce(&mut Pieces, f64),
+    ) {
+        let knocks_out = event.monitoring && self.knock == Knock::Out;
+        let (low, high) = if knocks_out { self.corridor } else { (f64::NEG_INFINITY, f64::INFINITY) };
+        let (at_hit, at_expiry) = if self.charges_rebate { (0.0, -self.rebate) } else { (self.rebate, 0.0) };
+        let unexercised = if is_expiry { Fill::cash(at_expiry) } else { Fill::Held };
+        pieces.fill(low, Fill::cash(at_hit));
+        if event.exercise {
+            let strike = self.log_strike.min(high);
+            let (from, to) = if self.is_call { (strike, high) } else { (low, strike) };
+            pieces.fill(from, unexercised);
+            if is_expiry {
+                pieces.fill(to, Fill::Paid { asset: self.legs.0, cash: self.legs.1 + at_expiry });
+            } else {
+                choose(pieces, to);
+            }
+        }
+        pieces.fill(high, unexercised);
+        pieces.fill(f64::INFINITY, Fill::cash(at_hit));
+    }
+}

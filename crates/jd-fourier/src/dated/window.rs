@@ -1,0 +1,84 @@
+//! The range of log prices that the series covers.
+//!
+//! The series is periodic, so a path that leaves the window comes back in at its other end. The value is bounded, so
+//! the error is at most that bound times the probability of leaving while the option is alive.
+
+use jd_model::Knock;
+use jd_model::support::{LogReturn, Measure, Problem};
+
+use super::claim::Claim;
+use super::steps::{Steps, runs};
+
+/// The most kinds of gap between monitoring dates that are each given their own bound.
+const MOST_GAPS: usize = 1000;
+/// The share of the width that is added at each end, to keep a path with no diffusion clear of the seam.
+const MARGIN: f64 = 0.01;
+
+/// A window with the claim as it is priced on it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Window {
+    /// The least and the greatest log of the asset over today's spot.
+    pub(super) ends: (f64, f64),
+    /// The claim, without any barrier that is out of reach.
+    pub(super) claim: Claim,
+    /// A bound on the value, in the units of [`Claim::largest_payoff`].
+    pub(super) height: f64,
+    /// The most by which discounting at negative rates magnifies an error.
+    pub(super) growth: f64,
+    /// A bound on the error from the paths that leave, in currency.
+    pub(super) error: f64,
+}
+
+impl Window {
+    /// The window whose error is `error`, in currency.
+    pub(super) fn new(problem: &Problem<'_>, steps: &Steps<'_>, mut claim: Claim, error: f64) -> Self {
+        let whole = problem.log_return();
+        let under_asset = claim.measure == Measure::Asset;
+        let lowest_rate = |rate: f64, dividend_yield: f64| if under_asset { rate.min(dividend_yield) } else { rate };
+        let growth = whole.total(|period| (-lowest_rate(period.rate, period.dividend_yield)).max(0.0)).exp();
+        let tail = |amount: f64| (0.2 * error / (amount * growth)).clamp(1e-30, 1e-3);
+
+        let mut rebate = claim.rebate;
+        if under_asset && rebate > 0.0 {
+            // In units of the asset a rebate is largest at the lowest barrier, so one that cannot be reached must go.
+            let lowest = whole.path_range(tail(rebate), Measure::Cash).0;
+            let reachable = |level: f64| if level < lowest { f64::NEG_INFINITY } else { level };
+            claim.corridor = (reachable(claim.corridor.0), reachable(claim.corridor.1));
+            let first = [claim.corridor.0, claim.corridor.1].into_iter().find(|level| level.is_finite());
+            rebate *= first.map_or(1.0, |level| (-level).exp().max(1.0));
+        }
+        let height = claim.largest_payoff() + rebate;
+
+        let (mut low, mut high) = whole.path_range(tail(height), claim.measure);
+        if claim.knock == Knock::Out && (claim.corridor.0 > low || claim.corridor.1 < high) {
+            let (below, above) = overshoot(problem, steps, tail(height), claim.measure);
+            low = low.max(claim.corridor.0.min(0.0) + below);
+            high = high.min(claim.corridor.1.max(0.0) + above);
+        }
+        let margin = (MARGIN * (high - low)).max(1e-6);
+        let error = error.min(5.0 * tail(height) * height * growth + 1e-3 * claim.rebate * growth);
+        Self { ends: (low - margin, high + margin), claim, height, growth, error }
+    }
+
+    pub(super) fn width(&self) -> f64 {
+        self.ends.1 - self.ends.0
+    }
+
+    /// The power of the asset that the value is divided by.
+    pub(super) fn damping(&self) -> f64 {
+        f64::from(self.claim.measure == Measure::Asset)
+    }
+}
+
+/// How far down and up the log price can move, but for a probability of `tail`, before the barrier is next looked at.
+fn overshoot(problem: &Problem<'_>, steps: &Steps<'_>, tail: f64, measure: Measure) -> (f64, f64) {
+    let expiry = problem.contract.expiry();
+    let ends = steps.events.iter().filter(|event| event.monitoring || event.time == expiry).map(|event| event.time);
+    let gaps = runs(problem, ends.clone());
+    if gaps.len() > MOST_GAPS {
+        return (f64::NEG_INFINITY, f64::INFINITY);
+    }
+    let each = tail / ends.count() as f64;
+    let ranges = gaps.iter().map(|gap| LogReturn::new(problem.model, problem.market, gap.first.0, gap.first.1));
+    ranges.map(|gap| gap.path_range(each, measure)).fold((0.0, 0.0), |all, one| (one.0.min(all.0), one.1.max(all.1)))
+}
