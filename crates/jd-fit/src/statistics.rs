@@ -26,3 +26,13 @@ pub(crate) fn mean_and_variance(values: &[f64]) -> (f64, f64) {
     let mean = values.iter().sum::<f64>() / count;
     (mean, values.iter().map(|value| (value - mean).powi(2)).sum::<f64>() / count)
 }
+
+/// The `(intercept, slope)` of Siegel's repeated-median line through `(x, y)` points, which up to half of them cannot
+/// move; `None` without two different x.
+pub(crate) fn robust_line(points: &[(f64, f64)]) -> Option<(f64, f64)> {
+    let slope_from = |from: &(f64, f64)| {
+        median(points.iter().filter(|to| to.0 != from.0).map(|to| (to.1 - from.1) / (to.0 - from.0)))
+    };
+    let slope = median(points.iter().filter_map(slope_from))?;
+    Some((median(points.iter().map(|(x, y)| y - slope * x))?, slope))
+}

@@ -87,7 +87,7 @@ impl Axis {
 
     /// The bound that `value` is on, unless the caller fixed the parameter there.
     pub(super) fn active_bound(&self, value: f64) -> Option<ActiveBound> {
-        let is_on = |bound: f64| (self.coordinate(value) - self.coordinate(bound)).abs() < 1e-9;
+        let is_on = |bound: f64| (self.coordinate(value) - self.coordinate(bound)).abs() < 1e-12;
         let value = [self.low, self.high].into_iter().find(|bound| is_on(*bound) && !self.is_fixed())?;
         Some(ActiveBound { parameter: self.name, value, is_upper: value == self.high })
     }

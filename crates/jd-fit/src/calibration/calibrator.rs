@@ -92,9 +92,10 @@ impl Calibrator {
     /// | `mean` | −3 | 1 |
     /// | `sd` | 0.001 | 1.5 |
     /// | `p_up` | 0 | 1 |
-    /// | `eta_up` | 1.5 | 500 |
+    /// | `eta_up` | 2.5 | 500 |
     /// | `eta_down` | 0.5 | 500 |
-    /// | `shape_up`, `shape_down` | 0.05 | 50 |
+    /// | `shape_up` | 0.05 | 10 |
+    /// | `shape_down` | 0.05 | 50 |
     #[must_use]
     pub fn bound(mut self, parameter: &str, low: f64, high: f64) -> Self {
         self.ranges.push(Range { name: parameter.to_owned(), low, high });

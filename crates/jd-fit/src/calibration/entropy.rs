@@ -13,7 +13,7 @@ use crate::Surface;
 
 /// The penalties that are tried, each search starting where the last one ended.
 const LADDER: [f64; 8] = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10];
-/// The automatic penalty gives up at most this share of the least error, and of what the fit gains on the prior.
+/// The automatic penalty gives up at most this share of the least error, and of what the fit gains on the first rung.
 const DISCREPANCY: f64 = 0.1;
 /// An error below this share of the half spreads is not worth a smaller penalty: it is about the noise in a mid.
 const MID_NOISE: f64 = 0.25;
@@ -99,8 +99,9 @@ pub(super) fn solve(
         let start = rungs.last().map_or(&objective.prior, |last| &last.end.point).clone();
         let end = minimise(&mut objective, &start, &limits, FINE, most_iterations)?;
         let error = (end.cost - rung * objective.entropy(&end.point)).max(0.0).sqrt();
+        let is_level = rungs.last().is_some_and(|last| last.error - error < 0.2 * allowance(&rungs, error));
         rungs.push(Rung { penalty: rung, end, error });
-        if penalty.is_none() && error <= noise {
+        if penalty.is_none() && (error <= noise || is_level) {
             break;
         }
     }
@@ -117,9 +118,14 @@ pub(super) fn solve(
     })
 }
 
+/// How far above the `least` error a rung's may be.
+fn allowance(rungs: &[Rung], least: f64) -> f64 {
+    DISCREPANCY * least.min(rungs[0].error - least).max(0.0)
+}
+
 /// The first rung whose error is within the `noise`, or close to the least.
 fn least_discrepant(rungs: &[Rung], noise: f64) -> &Rung {
     let least = rungs.iter().map(|rung| rung.error).fold(f64::INFINITY, f64::min);
-    let enough = (least + DISCREPANCY * least.min(rungs[0].error - least)).max(noise);
+    let enough = (least + allowance(rungs, least)).max(noise);
     rungs.iter().find(|rung| rung.error <= enough).unwrap_or(&rungs[0])
 }

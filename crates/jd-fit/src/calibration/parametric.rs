@@ -13,9 +13,11 @@ const INTENSITY: Axis = Axis::new("intensity", Scale::Log, 1e-4, 200.0);
 const MEAN: Axis = Axis::new("mean", Scale::Linear, -3.0, 1.0);
 const SD: Axis = Axis::new("sd", Scale::Linear, 0.001, 1.5);
 const P_UP: Axis = Axis::new("p_up", Scale::Linear, 0.0, 1.0);
-const ETA_UP: Axis = Axis::new("eta_up", Scale::Log, 1.5, 500.0);
+// Up jumps are bounded more tightly than down jumps. Otherwise a fit adds a constant to every call by means of a vast
+// rise that almost never happens.
+const ETA_UP: Axis = Axis::new("eta_up", Scale::Log, 2.5, 500.0);
 const ETA_DOWN: Axis = Axis::new("eta_down", Scale::Log, 0.5, 500.0);
-const SHAPE_UP: Axis = Axis::new("shape_up", Scale::Log, 0.05, 50.0);
+const SHAPE_UP: Axis = Axis::new("shape_up", Scale::Log, 0.05, 10.0);
 const SHAPE_DOWN: Axis = Axis::new("shape_down", Scale::Log, 0.05, 50.0);
 
 /// The starts, as (jumps a year, the jumps' share of the variance, the probability that a jump is up).

@@ -2,6 +2,7 @@
 
 mod arbitrage;
 mod carry;
+mod forward_check;
 mod parity;
 mod quote;
 mod screen;

@@ -1,7 +1,7 @@
 //! Put-call parity: call − put = discount·(forward − strike), a line in the strike.
 
 use super::Quote;
-use crate::statistics::median;
+use crate::statistics::{median, robust_line};
 
 /// Only this many strikes, those nearest the money, are used. Far ones are often stale, and carry most of an
 /// American option's early-exercise value.
@@ -78,17 +78,12 @@ impl Parity {
     }
 }
 
-/// Removes the pairs that miss the repeated-median line, which up to half of them cannot move, by more than their
-/// spreads and by more than the others' scatter explains.
+/// Removes the pairs that miss the line of the majority by more than their spreads, and by more than the others'
+/// scatter explains.
 fn remove_outliers(pairs: &mut Vec<Pair>) {
-    let slope_from = |from: &Pair| {
-        let others = pairs.iter().filter(|to| to.strike != from.strike);
-        median(others.map(|to| (to.difference - from.difference) / (to.strike - from.strike)))
-    };
-    let Some(slope) = median(pairs.iter().filter_map(slope_from)).filter(|_| pairs.len() > 3) else { return };
-    let height = |pair: &Pair| pair.difference - slope * pair.strike;
-    let level = median(pairs.iter().map(height)).unwrap_or(0.0);
-    let miss = |pair: &Pair| (height(pair) - level).abs();
+    let points: Vec<(f64, f64)> = pairs.iter().map(|pair| (pair.strike, pair.difference)).collect();
+    let Some((intercept, slope)) = robust_line(&points).filter(|_| pairs.len() > 3) else { return };
+    let miss = |pair: &Pair| (pair.difference - intercept - slope * pair.strike).abs();
     // Six median misses are four standard deviations.
     let scatter = 6.0 * median(pairs.iter().map(miss)).unwrap_or(0.0);
     pairs.retain(|pair| miss(pair) <= pair.slack.max(scatter).max(1e-9 * pair.strike));

@@ -8,7 +8,7 @@ use jd_model::{Error, Market, Result};
 
 use super::carry::{self, Carry};
 use super::parity::Parity;
-use super::{Quote, Smile, SmilePoint, Surface, arbitrage};
+use super::{Quote, Smile, SmilePoint, Source, Surface, arbitrage, forward_check};
 use crate::limits::{MAX_QUOTES, MAX_SMILE_QUOTES};
 
 /// An in-the-money quote whose time value is a smaller share of its price says more about the forward than about
@@ -160,7 +160,9 @@ impl Screen {
         let count = check::count("the number of quotes in one smile", points.len(), 0, MAX_SMILE_QUOTES)?;
         arbitrage::remove_stale(&mut points);
         tally.add(DropReason::Stale, count - points.len());
-        Ok(carry.and_then(|carry| Smile::new(carry, points)))
+        let unproven = carry.filter(|carry| carry.forward_source != Source::Parity);
+        let conflict = unproven.and_then(|carry| forward_check::nearest_allowed(quotes, &carry));
+        Ok(carry.and_then(|carry| Smile::new(carry, conflict, points)))
     }
 
     fn point(&self, quote: &Quote, is_paired: bool, carry: Option<&Carry>) -> Result<SmilePoint, DropReason> {

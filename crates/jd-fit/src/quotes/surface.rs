@@ -71,14 +71,15 @@ fn out_of_the_money(moneyness: f64, expiry: f64) -> Result<Contract> {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Smile {
     carry: Carry,
+    forward_conflict: Option<f64>,
     /// Never empty.
     points: Vec<SmilePoint>,
 }
 
 impl Smile {
     /// `None` without a point.
-    pub(super) fn new(carry: Carry, points: Vec<SmilePoint>) -> Option<Self> {
-        (!points.is_empty()).then_some(Self { carry, points })
+    pub(super) fn new(carry: Carry, forward_conflict: Option<f64>, points: Vec<SmilePoint>) -> Option<Self> {
+        (!points.is_empty()).then_some(Self { carry, forward_conflict, points })
     }
 
     /// The time to expiry, in years.
@@ -99,6 +100,12 @@ impl Smile {
     /// Where the forward came from.
     pub fn forward_source(&self) -> Source {
         self.carry.forward_source
+    }
+
+    /// Where parity did not give the forward and the quotes deep in the money rule it out: the nearest forward that
+    /// they allow, in currency. The usual cause is a spot from another time than the quotes.
+    pub fn forward_conflict(&self) -> Option<f64> {
+        self.forward_conflict
     }
 
     /// The value now of 1 paid at expiry.
@@ -158,7 +165,7 @@ impl Surface {
                     Error::invalid("price", value, "leave it out: it has too little time value to give a volatility")
                 })
             };
-            smiles.extend(Smile::new(carry, quotes.iter().map(point).collect::<Result<_>>()?));
+            smiles.extend(Smile::new(carry, None, quotes.iter().map(point).collect::<Result<_>>()?));
         }
         Self::new(smiles, BTreeMap::new())
     }

@@ -92,6 +92,22 @@ fn calls_alone_need_a_market_or_neighbours() {
 }
 
 #[test]
+fn a_spot_that_the_deep_quotes_rule_out_is_reported() {
+    let calm = chain(&model(0.2, 0.1, "merton mean=-0.02 sd=0.02"), 0.02, (70..=120).map(f64::from));
+    let conflict = |payoff, spot| {
+        let side = calm.iter().filter(|quote| quote.payoff() == payoff).cloned().collect::<Vec<_>>();
+        let screen = Screen::default().market(market().with_spot(spot).unwrap());
+        screen.surface(&side).unwrap().smiles()[0].forward_conflict()
+    };
+    for (payoff, spot) in [(Payoff::Call, 99.0), (Payoff::Call, 101.0), (Payoff::Put, 99.0)] {
+        assert_close(conflict(payoff, spot).unwrap(), market().forward(0.02), 0.01);
+        assert_eq!(conflict(payoff, 100.0), None);
+    }
+    let long = Screen::default().market(market()).surface(&only(Payoff::Call, 2.0)).unwrap();
+    assert_eq!(long.smiles()[0].forward_conflict(), None);
+}
+
+#[test]
 fn parity_comes_before_a_given_market() {
     let wrong = Screen::default().market(Market::new(90.0, 0.2).unwrap());
     assert_eq!(wrong.surface(&quotes(0.5)).unwrap(), surface(&quotes(0.5)));
