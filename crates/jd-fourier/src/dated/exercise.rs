@@ -9,6 +9,8 @@ use super::claim::{Fill, Pieces};
 const MOST_BOUNDARIES: usize = 64;
 /// The grid points that a value between them is interpolated from.
 const STENCIL: usize = 8;
+/// The grid points that are passed over together where nothing happens.
+const BLOCK: usize = 16;
 
 /// A position in grid spacings above the window's lower end, and the gain from exercise there.
 type Sample = (f64, f64);
@@ -18,18 +20,14 @@ struct Gain<'a> {
     basis: &'a Basis,
     /// The weights of [`Basis::damped`], for the payoff less the held value's level.
     weights: (f64, f64),
-    tilts: &'a [f64],
+    /// The gain, and the held value, at each grid point.
+    points: &'a [f64],
     held: &'a [f64],
 }
 
 impl Gain<'_> {
     fn log_price(&self, position: f64) -> f64 {
         self.basis.ends.0 + position * self.basis.width() / self.held.len() as f64
-    }
-
-    #[inline]
-    fn at_point(&self, index: usize) -> f64 {
-        self.weights.0 + self.weights.1 * self.tilts[index] - self.held[index]
     }
 
     fn at(&self, position: f64) -> Sample {
@@ -41,28 +39,47 @@ impl Gain<'_> {
     }
 
     /// The position of the gain's turning point near a grid point, if it could cross 0 unseen between the points.
-    #[inline]
     fn hidden_turn(&self, index: usize) -> Option<f64> {
-        if index == 0 || index + 1 >= self.held.len() {
-            return None;
-        }
-        let [before, here, after] = [index - 1, index, index + 1].map(|index| self.at_point(index));
+        let [before, here, after] = *self.points.get(index.checked_sub(1)?..)?.first_chunk()?;
         let bend = before - 2.0 * here + after;
         (here.abs() < bend.abs() && (here - before) * (after - here) < 0.0)
             .then(|| index as f64 + 0.5 * (before - after) / bend)
     }
 
-    /// Calls `visit` with samples from position `from` to position `to`, in order.
-    fn scan(&self, from: f64, to: f64, mut visit: impl FnMut(Sample)) {
-        let inside = |position: &f64| from < *position && *position < to;
+    /// Whether the gain surely stays on one side of 0, or within `slack` of it, around `BLOCK` points from `first`.
+    fn is_quiet(&self, first: usize, slack: f64) -> bool {
+        let around = first.checked_sub(1).and_then(|before| self.points[before..].first_chunk::<{ BLOCK + 2 }>());
+        around.is_some_and(|gains| {
+            let widen = |(low, high): (f64, f64), gain: &f64| (if *gain < low { *gain } else { low }, if *gain > high { *gain } else { high });
+            let (low, high) = gains.iter().fold((gains[0], gains[0]), widen);
+            // A turn between points goes past them by less than a quarter of their range.
+            let overshoot = 0.25 * (high - low);
+            let (low, high) = (low - overshoot, high + overshoot);
+            low > slack || high < -slack || (low > -slack && high < slack)
+        })
+    }
+
+    /// Calls `visit` with samples from position `from` to position `to`, in order, and enough of them to show every
+    /// swing past `slack`.
+    fn scan(&self, (from, to): (f64, f64), slack: f64, mut visit: impl FnMut(Sample)) {
         visit(self.at(from));
-        for index in from as usize..=(to.ceil() as usize).min(self.held.len() - 1) {
-            let (position, turn) = (index as f64, self.hidden_turn(index).filter(inside));
-            turn.into_iter().filter(|turn| *turn < position).for_each(|turn| visit(self.at(turn)));
-            if inside(&position) {
-                visit((position, self.at_point(index)));
+        let mut visit_inside = |sample: Sample| {
+            if from < sample.0 && sample.0 < to {
+                visit(sample);
             }
-            turn.into_iter().filter(|turn| *turn > position).for_each(|turn| visit(self.at(turn)));
+        };
+        let end = (to as usize + 2).min(self.points.len());
+        for first in (from as usize..end).step_by(BLOCK) {
+            let indices = first..end.min(first + BLOCK);
+            if self.is_quiet(first, slack) {
+                [indices.start, indices.end - 1].into_iter().for_each(|index| visit_inside((index as f64, self.points[index])));
+                continue;
+            }
+            for index in indices {
+                let (point, turn) = ((index as f64, self.points[index]), self.hidden_turn(index).map(|turn| self.at(turn)));
+                let in_order = if turn.is_some_and(|turn| turn.0 < point.0) { [turn, Some(point)] } else { [Some(point), turn] };
+                in_order.into_iter().flatten().for_each(&mut visit_inside);
+            }
         }
         visit(self.at(to));
     }
@@ -96,13 +113,15 @@ pub(super) struct Holder {
     pub(super) ignored: f64,
     /// The [`tilt`] at each grid point, once it is needed.
     tilts: Vec<f64>,
+    /// The gain at each grid point.
+    gains: Vec<f64>,
     /// The samples on either side of each boundary.
     crossings: Vec<(Sample, Sample)>,
 }
 
 impl Holder {
     pub(super) fn new(legs: (f64, f64), slack: f64) -> Self {
-        Self { legs, slack, ignored: 0.0, tilts: Vec::new(), crossings: Vec::new() }
+        Self { legs, slack, ignored: 0.0, tilts: Vec::new(), gains: Vec::new(), crossings: Vec::new() }
     }
 
     /// Fills `pieces` up to the log price `to` with the better of the payoff and the value with this `level` and the
@@ -116,7 +135,10 @@ impl Holder {
         if self.tilts.is_empty() {
             self.tilts.extend((0..held.len()).map(|index| tilt(basis, basis.ends.0 + index as f64 * spacing)));
         }
-        let gain = Gain { basis, weights: basis.damped(self.legs.0, self.legs.1 - level), tilts: &self.tilts, held };
+        let weights = basis.damped(self.legs.0, self.legs.1 - level);
+        self.gains.clear();
+        self.gains.extend(self.tilts.iter().zip(held).map(|(tilt, held)| weights.0 + weights.1 * tilt - held));
+        let gain = Gain { basis, weights, points: &self.gains, held };
         let mut slack = self.slack;
         let mut exercises = find_crossings(&gain, (first, last), slack, &mut self.crossings);
         while self.crossings.len() > MOST_BOUNDARIES {
@@ -141,7 +163,7 @@ fn find_crossings(gain: &Gain<'_>, (from, to): (f64, f64), slack: f64, crossings
     crossings.clear();
     let mut previous = gain.at(from);
     let (mut crossing, mut exercises) = ((previous, previous), None);
-    gain.scan(from, to, |sample| {
+    gain.scan((from, to), slack, |sample| {
         let gains = sample.1 > 0.0;
         if gains != (previous.1 > 0.0) {
             crossing = (previous, sample);
