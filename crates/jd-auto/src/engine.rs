@@ -148,6 +148,9 @@ impl Engine {
             Method::Auto => Built::WithGreeks(Box::new(set!(self, Auto::default(), tolerance))),
             Method::Series => Built::WithGreeks(Box::new(set!(self, Series::default(), tolerance))),
             Method::Cos => Built::WithGreeks(Box::new(set!(self, jd_fourier::Cos::default(), tolerance, nodes))),
+            Method::Jdgf => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Jdgf::default(), steps))),
+            Method::JdgfFft => Built::PriceOnly(Box::new(set!(self, jd_genfunc::JdgfFft::default(), tolerance, steps))),
+            Method::Dp => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Dp::default(), steps))),
             _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
         })
     }
