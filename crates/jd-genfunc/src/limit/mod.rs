@@ -13,8 +13,8 @@ use crate::fft::NAME;
 use grid::Grid;
 use plan::Plan;
 
-/// The node counts that are tried in turn when the diffusion is too small to smooth the payoff. The last is the
-/// work limit.
+/// The node counts that are tried in turn while the diffusion is too small to smooth the payoff on them. The last is
+/// the work limit.
 const SIZES: [u32; 3] = [1 << 15, 1 << 18, 2_000_000];
 /// Accuracies are powers of 1 over this, so that a chain shares its grids and each price is the same as on its own.
 const ACCURACY_STEP: f64 = 32.0;
@@ -80,12 +80,13 @@ impl<'a> Limit<'a> {
         if !(plan.extent() < 1e9 && totals.drift.abs() < 1e9) {
             return Err(Error::numerical(NAME, "the log return has too wide a range", "check the jumps' parameters"));
         }
-        let enough = smoothing(SIZES[2]) <= totals.sd;
 
         let (mut best, mut work) = (Valuation::new(NAME, f64::NAN), Work::default());
-        for nodes in if enough { &SIZES[2..] } else { &SIZES[..] } {
-            let grid = &*(self.grids.entry((level, *nodes)))
-                .or_insert_with(|| Grid::new(plan, totals, smoothing(*nodes).max(totals.sd)));
+        for nodes in SIZES {
+            // A few times the nodes are a fair price for having no smoothing to remove.
+            let enough = smoothing(SIZES[2].min(4 * nodes)) <= totals.sd;
+            let grid = &*(self.grids.entry((level, nodes)))
+                .or_insert_with(|| Grid::new(plan, totals, if enough { totals.sd } else { smoothing(nodes) }));
             work += grid.work;
             let expected = grid.expect(totals, parity.below, strike, 0.0);
             let (below, smoothed) =
@@ -97,7 +98,7 @@ impl<'a> Limit<'a> {
                 best = best.with_price(totals.discount * parity.value(below)).with_error(error);
             }
             // A finer grid shrinks only the smoothing's error.
-            if error <= tolerance || smoothed < gridded + round_off {
+            if error <= tolerance || enough || smoothed < round_off {
                 break;
             }
         }
