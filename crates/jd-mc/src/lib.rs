@@ -1,1 +1,16 @@
-//! Exact Monte Carlo simulation of jump-diffusions, with no time-step bias.
+#![doc = include_str!("../README.md")]
+
+mod bridge;
+mod engine;
+mod estimate;
+mod option;
+mod path_payoff;
+mod rebate;
+mod run;
+mod survival;
+mod timeline;
+mod walk;
+
+pub use engine::MonteCarlo;
+pub use jd_model::prelude::*;
+pub use path_payoff::PathPayoff;

@@ -1,0 +1,148 @@
+//! The engine's settings.
+
+use jd_model::limits::MAX_PATHS;
+use jd_model::support::{Problem, check};
+use jd_model::{Contract, Error, Exercise, JumpDiffusion, Market, Pricer, Result, Valuation};
+
+use crate::PathPayoff;
+use crate::option::OptionSampler;
+use crate::path_payoff::PathSampler;
+use crate::run::{Run, Sampler};
+
+pub(crate) const NAME: &str = "mc";
+const DEFAULT_PATHS: usize = 1_000_000;
+
+/// Exact simulation of European options and barriers, under any jump law.
+///
+/// A path goes from jump to jump and from date to date, each move drawn from its exact law, so there is no time
+/// step and no bias from one. Between two points at distances a and b from a barrier, a diffusion of variance v
+/// touches it with probability exp(−2ab/v); for two barriers this becomes a series of images, by the
+/// reflection principle. Each path is weighted by its chance of no hit.
+///
+/// [`Valuation::error`] is **one standard error**. It includes an allowance for events too rare to have been drawn:
+/// twice the most that one path could pay, over the number of paths. So it is above 0 when every path pays nothing,
+/// and it grows with the asset's upper tail where the payoff does.
+///
+/// The result depends on the seed and not on the number of threads. [`Work::nodes`](crate::Work::nodes) counts the
+/// paths, and [`Work::operations`](crate::Work::operations) is 50 for each move that they make on average if none
+/// ends early.
+///
+/// ```
+/// use jd_mc::{Barrier, Contract, JumpDiffusion, Market, Merton, MonteCarlo, Pricer};
+///
+/// let model = JumpDiffusion::new(0.1, 3.0, Merton::new(-0.005, 0.1)?)?;
+/// let call = Contract::call(105.0, 1.0)?.with_barrier(Barrier::down(100.0)?)?;
+/// let value = MonteCarlo::default().tolerance(0.02).price(&model, &Market::new(102.0, 0.05)?, &call)?;
+/// assert!((value.price() - 3.79295).abs() < 0.02);
+/// # Ok::<(), jd_mc::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MonteCarlo {
+    paths: Option<usize>,
+    tolerance: Option<f64>,
+    seed: u64,
+    variance_reduction: bool,
+}
+
+impl Default for MonteCarlo {
+    fn default() -> Self {
+        Self { paths: None, tolerance: None, seed: 0, variance_reduction: true }
+    }
+}
+
+impl MonteCarlo {
+    /// Fixes the number of paths; the default is 1,000,000.
+    #[must_use]
+    pub fn paths(mut self, paths: usize) -> Self {
+        self.paths = Some(paths);
+        self
+    }
+
+    /// Adds paths until four standard errors fit in `tolerance`, in currency, in place of a fixed number.
+    ///
+    /// The work limit is 4e8 moves, a few seconds. As soon as the paths so far show that it is not enough, the
+    /// result is [`Error::ToleranceNotMet`], whose best value still gives one standard error.
+    #[must_use]
+    pub fn tolerance(mut self, tolerance: f64) -> Self {
+        self.tolerance = Some(tolerance);
+        self
+    }
+
+    /// Sets the seed of the random numbers; the default is 0.
+    #[must_use]
+    pub fn seed(mut self, seed: u64) -> Self {
+        self.seed = seed;
+        self
+    }
+
+    /// Sets whether to reduce the variance; the default is to. Without it the price is the plain mean of the payoffs.
+    ///
+    /// The asset, stopped at a hit, is a control variate, and Black's formula takes the place of the diffusion after
+    /// the last date. A call is sampled as the asset less a bounded rest, so its variance is finite even where that
+    /// of its payoff is not.
+    #[must_use]
+    pub fn variance_reduction(mut self, on: bool) -> Self {
+        self.variance_reduction = on;
+        self
+    }
+
+    /// Prices a payoff of your own.
+    pub fn price_path<F>(&self, model: &JumpDiffusion, market: &Market, payoff: &PathPayoff<F>) -> Result<Valuation>
+    where
+        F: Fn(&[f64]) -> f64 + Sync,
+    {
+        self.check()?;
+        let result = self.run(&PathSampler::new(model, market, payoff, self.variance_reduction));
+        match result.as_ref().map_or_else(Error::best, Some) {
+            Some(value) if !(value.price().is_finite() && value.error().is_some_and(f64::is_finite)) => {
+                Err(Error::numerical(NAME, "the result is not finite", "give a payoff that is finite on every path"))
+            }
+            _ => result,
+        }
+    }
+
+    fn check(&self) -> Result<()> {
+        match (self.paths, self.tolerance) {
+            (Some(paths), Some(_)) => Err(Error::invalid("paths", paths, "set paths or a tolerance, not both")),
+            (Some(paths), None) => check::count("paths", paths, 1, MAX_PATHS).map(drop),
+            (None, Some(tolerance)) => {
+                check::positive("tolerance", tolerance, "an absolute error in currency").map(drop)
+            }
+            (None, None) => Ok(()),
+        }
+    }
+
+    fn run(&self, sampler: &impl Sampler) -> Result<Valuation> {
+        let run = Run::new(sampler, self.seed);
+        match self.tolerance {
+            Some(tolerance) => run.within(tolerance),
+            None => run.fixed(self.paths.unwrap_or(DEFAULT_PATHS)),
+        }
+    }
+}
+
+/// With a control variate, noise can take the estimate of a small price below 0, and 0 is then nearer the truth.
+fn at_least_zero(value: Valuation) -> Valuation {
+    if value.price() < 0.0 && value.price().is_finite() { value.with_price(0.0) } else { value }
+}
+
+impl Pricer for MonteCarlo {
+    fn name(&self) -> &'static str {
+        NAME
+    }
+
+    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
+        self.check()?;
+        Problem::new(model, market, contract).price(NAME, |problem| {
+            if *problem.contract.exercise() != Exercise::European {
+                return Err(Error::unsupported(NAME, "early exercise", "use the method auto"));
+            }
+            match self.run(&OptionSampler::new(problem, self.variance_reduction)) {
+                Err(Error::ToleranceNotMet { best, tolerance, .. }) => {
+                    Err(Error::tolerance_not_met(at_least_zero(*best), tolerance))
+                }
+                result => result.map(at_least_zero),
+            }
+        })
+    }
+}

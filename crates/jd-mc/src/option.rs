@@ -1,0 +1,189 @@
+//! The samples of a European option, with or without a barrier.
+
+use jd_model::support::{Problem, black};
+use jd_model::{Barrier, Knock, Payoff};
+
+use crate::bridge::Levels;
+use crate::estimate::Sample;
+use crate::rebate::{HitDiscount, Probe};
+use crate::run::Sampler;
+use crate::survival::Survival;
+use crate::timeline::Timeline;
+use crate::walk::{Random, Walk};
+
+pub(crate) struct OptionSampler<'a> {
+    timeline: Timeline<'a>,
+    payoff: Payoff,
+    strike: f64,
+    levels: Levels,
+    /// Whether there is a barrier that is watched all the time.
+    watched: bool,
+    /// The leg that ends with the last look at the barrier.
+    last_look: Option<usize>,
+    knock: Knock,
+    rebate: f64,
+    /// Set for a rebate that is paid at a hit between dates.
+    hit_discount: Option<HitDiscount>,
+    variance_reduction: bool,
+    /// Whether Black's formula stands in for the last leg's diffusion.
+    closed_last_leg: bool,
+}
+
+/// Where a path ends.
+struct End {
+    /// The asset at expiry, or its mean given all but the last leg's diffusion.
+    asset: f64,
+    /// The probability that the option is then in force.
+    in_force: f64,
+    /// A bounded sample whose mean is that of `in_force` times `asset`.
+    asset_leg: f64,
+    /// The rebate's value now.
+    rebate: f64,
+}
+
+impl<'a> OptionSampler<'a> {
+    pub(crate) fn new(problem: &Problem<'a>, variance_reduction: bool) -> Self {
+        let (timeline, barrier) = (Timeline::new(problem), problem.contract.barrier());
+        let log = |level: f64| (level / timeline.spot).ln();
+        let levels = barrier.map_or_else(Levels::default, |barrier| Levels {
+            low: barrier.low().map(log),
+            high: barrier.high().map(log),
+        });
+        let watched = barrier.is_some_and(|barrier| barrier.monitoring().is_none());
+        let (knock, rebate) = (barrier.map_or(Knock::Out, Barrier::knock), barrier.map_or(0.0, Barrier::rebate));
+        let quiet_expiry = timeline.legs.last().is_some_and(|leg| !leg.event.monitoring && leg.event.dividend == 0.0);
+        Self {
+            payoff: problem.contract.payoff(),
+            strike: problem.contract.strike(),
+            hit_discount: (watched && knock == Knock::Out && rebate > 0.0).then(|| HitDiscount::new(&timeline)),
+            closed_last_leg: variance_reduction && !watched && quiet_expiry,
+            last_look: timeline.legs.iter().rposition(|leg| watched || leg.event.monitoring),
+            timeline,
+            levels,
+            watched,
+            knock,
+            rebate,
+            variance_reduction,
+        }
+    }
+
+    /// Whether the payoff grows with the asset, without bound.
+    fn grows(&self) -> bool {
+        matches!(self.payoff, Payoff::Call | Payoff::AssetCall)
+    }
+
+    fn walk(&self, random: &mut Random) -> End {
+        let Timeline { legs, spot, forward, discount, .. } = &self.timeline;
+        let probe = self.hit_discount.as_ref().map_or(Probe::NONE, |discount| discount.draw(random));
+        let mut walk = Walk::new(random, *spot);
+        let mut survival = Survival::new(&self.levels, *forward, probe.time);
+        // The asset's account with no barrier, and the discount factor of the last date reached.
+        let (mut unbarred, mut last_discount) = (*forward, 1.0);
+        for (index, leg) in legs.iter().enumerate() {
+            if self.watched && survival.alive > 0.0 {
+                for piece in &leg.pieces {
+                    let left = survival.watch(&mut walk, piece);
+                    if left > 0.0 && self.knock == Knock::In {
+                        walk.jump_for(piece, left);
+                        walk.diffuse(piece.drift * left, piece.period.vol * left.sqrt());
+                    }
+                }
+            } else if self.closed_last_leg && index + 1 == legs.len() {
+                walk.jump_through(leg);
+                walk.x += leg.drift + 0.5 * leg.sd * leg.sd;
+            } else {
+                walk.cross(leg);
+            }
+            let taken = walk.pay_dividend(leg);
+            unbarred -= taken;
+            survival.asset -= survival.alive * taken;
+            if self.watched || leg.event.monitoring {
+                survival.look(&walk, leg);
+            }
+            let ended = survival.alive == 0.0 && self.knock == Knock::Out;
+            if ended || Some(index) == self.last_look {
+                survival.restart(&walk, leg);
+            }
+            last_discount = leg.discount;
+            if ended {
+                break;
+            }
+        }
+
+        let (alive, asset) = (survival.alive, walk.asset(0.0));
+        let (in_force, asset_leg, paid) = match self.knock {
+            Knock::In => (1.0 - alive, unbarred - survival.asset, discount * alive),
+            Knock::Out if self.watched => {
+                (alive, survival.asset, discount * (1.0 - alive) + probe.weight * (1.0 - survival.alive_at_probe()))
+            }
+            Knock::Out => (alive, survival.asset, last_discount * (1.0 - alive)),
+        };
+        End { asset, in_force, asset_leg, rebate: self.rebate * paid }
+    }
+
+    /// The mean of `payoff` for a path that ends at `asset`.
+    fn pays(&self, payoff: Payoff, asset: f64) -> f64 {
+        match self.timeline.legs.last() {
+            Some(leg) if self.closed_last_leg && leg.sd > 0.0 => black(payoff, asset, self.strike, leg.sd).value,
+            _ => payoff.value(asset, self.strike),
+        }
+    }
+
+    /// The asset less a payoff that grows with it: at most the strike.
+    fn shortfall(&self, asset: f64) -> f64 {
+        match self.payoff {
+            _ if asset <= self.strike => asset - self.pays(self.payoff, asset),
+            Payoff::Call => self.strike - self.pays(Payoff::Put, asset),
+            _ => self.pays(Payoff::AssetPut, asset),
+        }
+    }
+
+    /// With no barrier, the range of the reduced payment less `slope` controls, for an asset up to `highest` and well
+    /// past the strike. Both are linear in the asset on each side of the strike, and largely cancel.
+    fn spread(&self, highest: f64, slope: f64) -> f64 {
+        let units = slope + f64::from(self.grows());
+        let corners = [0.0, self.strike.next_down(), self.strike.next_up(), highest.max(2.0 * self.strike)];
+        let left = corners.map(|asset| self.payoff.value(asset, self.strike) - units * asset);
+        let (least, most) = left.into_iter().fold((f64::INFINITY, 0.0_f64), |(a, b), x| (a.min(x), b.max(x)));
+        most - least + units.abs() * self.timeline.dividends()
+    }
+}
+
+impl Sampler for OptionSampler<'_> {
+    fn sample(&self, random: &mut Random, _: &mut Vec<f64>) -> Sample {
+        let End { asset, in_force, asset_leg, rebate } = self.walk(random);
+        let paid = if self.variance_reduction && self.grows() {
+            asset_leg - in_force * self.shortfall(asset)
+        } else {
+            in_force * self.pays(self.payoff, asset)
+        };
+        let control = if self.variance_reduction { in_force * asset - asset_leg } else { 0.0 };
+        Sample { value: self.timeline.discount * paid + rebate, control: self.timeline.discount * control }
+    }
+
+    fn widest(&self, paths: f64, slope: f64) -> f64 {
+        let timeline = &self.timeline;
+        let highest = timeline.highest_asset(paths);
+        let grown = |level: f64| timeline.spot * level.exp() * timeline.most_growth;
+        let jump = timeline.pieces().map(|piece| piece.jump_growth()).fold(1.0, f64::max);
+        let at_barrier = self.levels.high.map_or_else(|| self.levels.low.map_or(0.0, |low| jump * grown(low)), grown);
+        let asset_leg = at_barrier.min(highest * timeline.most_growth * jump) + timeline.dividends();
+        let capped = self.knock == Knock::Out && self.watched && self.levels.high.is_some();
+        let paid = match self.payoff {
+            Payoff::DigitalCall | Payoff::DigitalPut => 1.0,
+            _ if !self.grows() => self.strike,
+            _ if capped => asset_leg,
+            _ if self.variance_reduction => asset_leg + self.strike.min(highest),
+            _ => highest,
+        };
+        let discounts = timeline.legs.iter().map(|leg| leg.discount).fold(0.0, f64::max);
+        let rebate = self.rebate * (discounts + self.hit_discount.as_ref().map_or(0.0, HitDiscount::variation));
+        let apart = paid + slope.abs() * (highest + asset_leg);
+        let plain = self.variance_reduction && self.last_look.is_none();
+        timeline.discount * if plain { apart.min(self.spread(highest, slope)) } else { apart } + rebate
+    }
+
+    fn moves(&self) -> f64 {
+        if self.watched { self.timeline.watched_moves() } else { self.timeline.moves() }
+    }
+}

@@ -1,0 +1,115 @@
+//! Runs paths in parallel, to a fixed count or to a tolerance.
+
+use jd_model::limits::MAX_OPERATIONS;
+use jd_model::support::check;
+use jd_model::{Error, Result, Valuation, Work};
+use rand::{Rng, SeedableRng};
+use rayon::prelude::*;
+
+use crate::engine::NAME;
+use crate::estimate::{Estimate, Moments, Sample};
+use crate::walk::Random;
+
+/// The paths that share one stream of random numbers. Blocks are added up in order, whichever thread ran them.
+const BLOCK: usize = 1024;
+/// The blocks whose results are held at once.
+const BATCH: usize = 512;
+/// The paths from which the number needed is first judged.
+const PILOT: usize = 16 * BLOCK;
+/// The standard errors that must fit in a tolerance.
+const COVERAGE: f64 = 4.0;
+/// The operations in one move of a path, roughly.
+const MOVE_OPERATIONS: f64 = 50.0;
+/// The moves that a path's payoff is worth in work.
+const PAYOFF_MOVES: f64 = 3.0;
+/// The work limit with a tolerance, in moves.
+const MOST_MOVES: f64 = 4e8;
+
+/// Draws the samples of one pricing job.
+pub(crate) trait Sampler: Sync {
+    /// The sample of one new path. `scratch` is the caller's to keep between paths.
+    fn sample(&self, random: &mut Random, scratch: &mut Vec<f64>) -> Sample;
+
+    /// How far from its mean a value less `slope` controls can be, on average over an event with a probability of 1
+    /// in `paths`.
+    fn widest(&self, paths: f64, slope: f64) -> f64;
+
+    /// The mean number of moves in a path.
+    fn moves(&self) -> f64;
+}
+
+/// The paths so far.
+pub(crate) struct Run<'a, S> {
+    sampler: &'a S,
+    /// The seed, scrambled so that the blocks of nearby seeds do not meet.
+    key: u64,
+    paths: usize,
+    moments: Moments,
+}
+
+impl<'a, S: Sampler> Run<'a, S> {
+    pub(crate) fn new(sampler: &'a S, seed: u64) -> Self {
+        Self { sampler, key: Random::seed_from_u64(seed).next_u64(), paths: 0, moments: Moments::default() }
+    }
+
+    /// The result of exactly `paths` paths.
+    pub(crate) fn fixed(mut self, paths: usize) -> Result<Valuation> {
+        let remedy = "give fewer paths, dates or jumps";
+        check::size("the number of operations", self.operations(paths), MAX_OPERATIONS, remedy)?;
+        self.extend_to(paths);
+        Ok(self.valuation())
+    }
+
+    /// The result of enough paths for `tolerance`.
+    pub(crate) fn within(mut self, tolerance: f64) -> Result<Valuation> {
+        let moves = self.sampler.moves() + PAYOFF_MOVES;
+        check::size("the number of moves in a path", moves, MOST_MOVES / BLOCK as f64, "give a number of paths")?;
+        let most = (MOST_MOVES / moves) as usize / BLOCK * BLOCK;
+        let target = tolerance / COVERAGE;
+        self.extend_to(PILOT.min(most.div_ceil(16 * BLOCK) * BLOCK));
+        while self.estimate(self.paths).error > target {
+            // The margin is for a variance that the paths so far overstate.
+            if self.paths == most || self.estimate(most).error > 1.2 * target {
+                return Err(Error::tolerance_not_met(self.valuation(), tolerance));
+            }
+            let mut paths = self.paths;
+            while paths < most.min(32 * self.paths) && self.estimate(paths).error > 0.98 * target {
+                paths = (paths + paths / 16 + 1).next_multiple_of(BLOCK).min(most);
+            }
+            self.extend_to(paths);
+        }
+        Ok(self.valuation())
+    }
+
+    /// Adds paths to those so far, which are whole blocks.
+    fn extend_to(&mut self, paths: usize) {
+        let block = |index: usize| {
+            let mut random = Random::seed_from_u64(self.key.wrapping_add(index as u64));
+            let (mut moments, mut scratch) = (Moments::default(), Vec::new());
+            for _ in 0..BLOCK.min(paths - index * BLOCK) {
+                moments.push(self.sampler.sample(&mut random, &mut scratch));
+            }
+            moments
+        };
+        let end = paths.div_ceil(BLOCK);
+        for first in (self.paths / BLOCK..end).step_by(BATCH) {
+            let batch: Vec<Moments> = (first..end.min(first + BATCH)).into_par_iter().map(block).collect();
+            batch.iter().for_each(|moments| self.moments.merge(moments));
+        }
+        self.paths = paths;
+    }
+
+    fn estimate(&self, paths: usize) -> Estimate {
+        self.moments.estimate(paths as f64, |slope| self.sampler.widest(paths as f64, slope))
+    }
+
+    fn operations(&self, paths: usize) -> f64 {
+        paths as f64 * (self.sampler.moves() + PAYOFF_MOVES) * MOVE_OPERATIONS
+    }
+
+    fn valuation(&self) -> Valuation {
+        let Estimate { price, error } = self.estimate(self.paths);
+        let work = Work::new(0, self.paths as u64, self.operations(self.paths) as u64);
+        Valuation::new(NAME, price).with_error(error).with_work(work)
+    }
+}

@@ -1,0 +1,137 @@
+//! The time to expiry, laid out once for all paths.
+
+use jd_model::support::{Event, LogReturn, Period, Problem, periods};
+use jd_model::{JumpLaw, Law, Merton};
+use rand_distr::Poisson;
+
+/// From this many jumps in a piece on, normal ones are drawn as one sum.
+const MANY_JUMPS: f64 = 12.0;
+
+/// A stretch of constant parameters with no date inside it.
+pub(crate) struct Piece<'a> {
+    pub(crate) period: Period<'a>,
+    /// The drift of the log price between jumps, a year.
+    pub(crate) drift: f64,
+    /// The rate less the yield, integrated from the piece's end to expiry.
+    pub(crate) carry_left: f64,
+    /// The law of the number of jumps and of each, where their sum is drawn at once.
+    pub(crate) normal_jumps: Option<(Poisson<f64>, Merton)>,
+}
+
+impl Piece<'_> {
+    /// The mean factor by which a jump multiplies the asset.
+    pub(crate) fn jump_growth(&self) -> f64 {
+        1.0 + self.period.law.map_or(0.0, Law::mean_growth)
+    }
+
+    /// The longest step, in years, over which a path without jumps cannot grow by a large factor.
+    pub(crate) fn longest_step(&self) -> f64 {
+        let compensator = self.period.intensity * (1.0 - self.jump_growth());
+        0.25 / (self.period.vol * self.period.vol).max(compensator)
+    }
+}
+
+/// The time up to one date.
+pub(crate) struct Leg<'a> {
+    pub(crate) pieces: Vec<Piece<'a>>,
+    /// The log price's drift, and the diffusion's standard deviation, over all the pieces.
+    pub(crate) drift: f64,
+    pub(crate) sd: f64,
+    pub(crate) event: Event,
+    /// The value now of 1 paid on the date.
+    pub(crate) discount: f64,
+    /// The mean factor by which the asset grows from the date to expiry, cash dividends aside.
+    pub(crate) growth_left: f64,
+}
+
+/// The legs from now to expiry.
+pub(crate) struct Timeline<'a> {
+    pub(crate) legs: Vec<Leg<'a>>,
+    pub(crate) spot: f64,
+    /// The asset's mean at expiry, cash dividends aside.
+    pub(crate) forward: f64,
+    /// The value now of 1 paid at expiry.
+    pub(crate) discount: f64,
+    /// The most that the asset grows on average from any time to expiry.
+    pub(crate) most_growth: f64,
+    /// The highest mean of the asset at any time.
+    highest_forward: f64,
+    /// Orders θ ≥ 1, each with the log of the θ-th moment of the asset at expiry over its mean.
+    moments: Vec<(f64, f64)>,
+}
+
+impl<'a> Timeline<'a> {
+    pub(crate) fn new(problem: &Problem<'a>) -> Self {
+        let carry = |period: &Period<'_>| period.rate - period.dividend_yield;
+        let log_return = problem.log_return();
+        let total = log_return.total(carry);
+        let (mut now, mut interest, mut carried, mut least, mut most) = (0.0, 0.0, 0.0, 0.0_f64, 0.0_f64);
+        let mut legs = Vec::new();
+        for event in problem.events() {
+            let (mut pieces, mut drift, mut variance) = (Vec::new(), 0.0, 0.0);
+            for period in periods(problem.model, problem.market, now, event.time) {
+                let length = period.length();
+                interest += period.rate * length;
+                carried += carry(&period) * length;
+                (least, most) = (least.min(carried), most.max(carried));
+                drift += period.drift() * length;
+                variance += period.vol * period.vol * length;
+                let jumps = period.intensity * length;
+                let normal = period.law.and_then(Law::downcast_ref::<Merton>).filter(|_| jumps >= MANY_JUMPS);
+                let normal_jumps = normal.and_then(|law| Some((Poisson::new(jumps).ok()?, *law)));
+                pieces.push(Piece { period, drift: period.drift(), carry_left: total - carried, normal_jumps });
+            }
+            let (discount, growth_left) = ((-interest).exp(), (total - carried).exp());
+            legs.push(Leg { pieces, drift, sd: variance.sqrt(), event, discount, growth_left });
+            now = event.time;
+        }
+        let spot = problem.market.spot();
+        Self {
+            legs,
+            spot,
+            forward: spot * total.exp(),
+            discount: (-interest).exp(),
+            most_growth: (total - least).exp(),
+            highest_forward: spot * most.exp(),
+            moments: moments(&log_return, total),
+        }
+    }
+
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &Piece<'a>> {
+        self.legs.iter().flat_map(|leg| &leg.pieces)
+    }
+
+    /// The mean number of moves in a path that goes from date to date.
+    pub(crate) fn moves(&self) -> f64 {
+        let jumps = |piece: &Piece<'_>| match piece.normal_jumps {
+            Some(_) => 4.0,
+            None => piece.period.intensity * piece.period.length(),
+        };
+        self.pieces().map(|piece| 1.0 + jumps(piece)).sum()
+    }
+
+    /// The mean number of moves in a path that goes from jump to jump, where a jump also takes a bridge.
+    pub(crate) fn watched_moves(&self) -> f64 {
+        let yearly = |piece: &Piece<'_>| 2.0 * piece.period.intensity + 1.0 / piece.longest_step();
+        self.pieces().map(|piece| 1.0 + yearly(piece) * piece.period.length()).sum()
+    }
+
+    /// A bound on the asset's mean over any one of `paths` equally likely events, by Hölder's inequality. It grows
+    /// with `paths` as the highest path does: slowly for a light tail, and almost in proportion for a heavy one.
+    pub(crate) fn highest_asset(&self, paths: f64) -> f64 {
+        let log = self.moments.iter().map(|(order, moment)| (moment + paths.ln()) / order).fold(paths.ln(), f64::min);
+        self.highest_forward * log.exp()
+    }
+
+    /// The most that the cash dividends take from the asset's mean at expiry.
+    pub(crate) fn dividends(&self) -> f64 {
+        self.legs.iter().map(|leg| leg.event.dividend * leg.growth_left).sum()
+    }
+}
+
+fn moments(log_return: &LogReturn<'_>, carry: f64) -> Vec<(f64, f64)> {
+    let laws = log_return.periods().iter().filter_map(|period| period.law);
+    let room = laws.map(|law| law.mgf_domain().1).fold(f64::INFINITY, f64::min) - 1.0;
+    let orders = (-6..16).map(|step| 1.0 + 1.0 / ((-0.5 * f64::from(step)).exp2() + 1.0 / room));
+    orders.map(|order| (order, log_return.cumulant(order) - order * carry)).collect()
+}

@@ -1,0 +1,107 @@
+//! One path of the asset, drawn from its exact law.
+
+use jd_model::JumpLaw;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, RngExt};
+use rand_distr::{Exp1, StandardNormal};
+
+use crate::timeline::{Leg, Piece};
+
+pub(crate) type Random = Xoshiro256PlusPlus;
+
+/// The largest log return that is turned into a price. Every bounded payoff is constant long before it.
+const LARGEST_RETURN: f64 = 500.0;
+
+/// A path as it is drawn.
+pub(crate) struct Walk<'a> {
+    random: &'a mut Random,
+    spot: f64,
+    /// The log of the asset over the spot; −∞ once a dividend has taken it all.
+    pub(crate) x: f64,
+    /// The intensity, integrated over time, that is still to pass before the next jump.
+    clock: f64,
+}
+
+impl<'a> Walk<'a> {
+    #[inline]
+    pub(crate) fn new(random: &'a mut Random, spot: f64) -> Self {
+        let clock = random.sample(Exp1);
+        Self { random, spot, x: 0.0, clock }
+    }
+
+    /// The asset's price, times e^`log_factor`.
+    #[inline]
+    pub(crate) fn asset(&self, log_factor: f64) -> f64 {
+        self.spot * (self.x + log_factor).min(LARGEST_RETURN).exp()
+    }
+
+    /// Moves by `drift` and a normal draw with deviation `sd`.
+    #[inline]
+    pub(crate) fn diffuse(&mut self, drift: f64, sd: f64) {
+        self.x += drift + sd * self.random.sample::<f64, _>(StandardNormal);
+    }
+
+    /// Waits for a jump for up to `length` years of `piece`. If one comes it returns the wait, and the caller makes
+    /// the [`jump`](Self::jump).
+    #[inline]
+    pub(crate) fn wait(&mut self, piece: &Piece<'_>, length: f64) -> Option<f64> {
+        let intensity = piece.period.intensity;
+        if self.clock < intensity * length {
+            return Some((self.clock / intensity).min(length));
+        }
+        self.clock -= intensity * length;
+        None
+    }
+
+    #[inline]
+    pub(crate) fn jump(&mut self, piece: &Piece<'_>) {
+        if let Some(law) = piece.period.law {
+            self.x += law.sample(&mut || self.random.next_u64());
+        }
+        self.clock = self.random.sample(Exp1);
+    }
+
+    /// Makes the jumps of `length` years of `piece`, where their times do not matter.
+    #[inline]
+    pub(crate) fn jump_for(&mut self, piece: &Piece<'_>, length: f64) {
+        let mut left = piece.period.intensity * length;
+        while self.clock < left {
+            left -= self.clock;
+            self.jump(piece);
+        }
+        self.clock -= left;
+    }
+
+    /// Makes all the jumps of `leg`.
+    #[inline]
+    pub(crate) fn jump_through(&mut self, leg: &Leg<'_>) {
+        for piece in &leg.pieces {
+            match &piece.normal_jumps {
+                Some((count, law)) => {
+                    let count = self.random.sample(count);
+                    self.diffuse(count * law.mean(), count.sqrt() * law.sd());
+                }
+                None => self.jump_for(piece, piece.period.length()),
+            }
+        }
+    }
+
+    /// Moves to the end of `leg`, just before its dividend.
+    #[inline]
+    pub(crate) fn cross(&mut self, leg: &Leg<'_>) {
+        self.jump_through(leg);
+        self.diffuse(leg.drift, leg.sd);
+    }
+
+    /// Pays the dividend at the end of `leg`, and returns what that takes from the asset's mean at expiry.
+    #[inline]
+    pub(crate) fn pay_dividend(&mut self, leg: &Leg<'_>) -> f64 {
+        if leg.event.dividend == 0.0 {
+            return 0.0;
+        }
+        let asset = self.asset(0.0);
+        let paid = leg.event.dividend.min(asset);
+        self.x = if paid < asset { self.x + (-paid / asset).ln_1p() } else { f64::NEG_INFINITY };
+        paid * leg.growth_left
+    }
+}
