@@ -151,6 +151,9 @@ impl Engine {
             Method::Jdgf => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Jdgf::default(), steps))),
             Method::JdgfFft => Built::PriceOnly(Box::new(set!(self, jd_genfunc::JdgfFft::default(), tolerance, steps))),
             Method::Dp => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Dp::default(), steps))),
+            Method::MonteCarlo => {
+                Built::PriceOnly(Box::new(set!(self, jd_mc::MonteCarlo::default(), tolerance, paths, seed)))
+            }
             _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
         })
     }
