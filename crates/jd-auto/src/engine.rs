@@ -154,6 +154,12 @@ impl Engine {
             Method::MonteCarlo => {
                 Built::PriceOnly(Box::new(set!(self, jd_mc::MonteCarlo::default(), tolerance, paths, seed)))
             }
+            Method::Crr => Built::PriceOnly(Box::new(set!(self, jd_lattice::Crr::default(), steps))),
+            Method::Amin => Built::PriceOnly(Box::new(set!(self, jd_lattice::Amin::default(), steps))),
+            Method::HilliardSchwartz => {
+                Built::PriceOnly(Box::new(set!(self, jd_lattice::HilliardSchwartz::default(), steps)))
+            }
+            Method::DaiWangLyuu => Built::PriceOnly(Box::new(set!(self, jd_lattice::DaiWangLyuu::default(), steps))),
             _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
         })
     }

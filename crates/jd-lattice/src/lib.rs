@@ -1,1 +1,7 @@
-//! Lattices for option pricing under jumps: CRR, Amin, Hilliard-Schwartz, Dai-Wang-Lyuu and a convergent one.
+#![doc = include_str!("../README.md")]
+
+mod branches;
+mod paper;
+
+pub use jd_model::prelude::*;
+pub use paper::{Amin, Crr, DaiWangLyuu, HilliardSchwartz};

@@ -1,0 +1,96 @@
+//! Amin's multinomial lattice.
+
+use jd_model::limits::MAX_STEPS;
+use jd_model::support::{Number, jump_support};
+use jd_model::{JumpLaw, Law, Result, Valuation};
+
+use super::settings::{Size, fixed_size_lattice};
+use super::setup::Setup;
+use super::tree::{self, Moves};
+
+/// The probability of the jumps on each side that are moved in to the last node.
+const JUMP_TAIL: f64 = 1e-14;
+
+/// Amin's multinomial lattice, as §1 of Dai, Wang and Lyuu describes it, for any jump law.
+///
+/// The nodes are the CRR price levels, σ√Δt apart. In each step the asset either jumps, with probability λΔt, or
+/// moves one node up or down, with the probabilities that make it earn the rate less the yield. A jump goes to the
+/// node nearest to where it lands, and counts as no move if that is a neighbour. The jumps' tails are kept, so the
+/// price converges to the model's, slowly. [`Work::nodes`](crate::Work::nodes) counts the nodes, which grow as
+/// n^2.5 in full; each has O(√n) branches.
+///
+/// ```
+/// use jd_lattice::{Amin, Contract, JumpDiffusion, Market, Merton, Pricer};
+///
+/// let model = JumpDiffusion::new(0.05, 5.0, Merton::new(-0.025, 0.05_f64.sqrt())?)?;
+/// let value = Amin::default().price(&model, &Market::new(40.0, 0.08)?, &Contract::put(30.0, 1.0)?)?;
+/// assert!((value.price() - 2.172).abs() < 0.01);
+/// # Ok::<(), jd_lattice::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Amin {
+    size: Size,
+}
+
+fixed_size_lattice!(Amin, "amin");
+
+impl Amin {
+    fn run(&self, setup: &Setup<'_>) -> Result<Valuation> {
+        let (moves, up) = moves(setup)?;
+        if (0.0..=1.0).contains(&up) {
+            return tree::induct(setup, &moves, &Moves::none());
+        }
+        // The probability has no simple form, so a count that works is found by doubling.
+        let works = |steps: &usize| {
+            let larger = Setup { size: Size { steps: *steps, ..setup.size }, ..*setup };
+            self::moves(&larger).is_ok_and(|(_, up)| (0.0..=1.0).contains(&up))
+        };
+        let counts = std::iter::successors(Some(2 * setup.size.steps), |steps| Some(2 * steps));
+        let enough = counts.take_while(|steps| *steps <= MAX_STEPS).find(works).unwrap_or(MAX_STEPS + 1);
+        let reason = if up.is_nan() {
+            format!("the probability of a jump is {}", Number(setup.period.intensity * setup.step()))
+        } else {
+            format!("the probability of an up move is {}", Number(up))
+        };
+        Err(setup.too_few_steps((enough - 1) as f64, reason))
+    }
+}
+
+/// One step's moves, and the probability of going up when there is no jump: NaN if a jump is certain.
+fn moves(setup: &Setup<'_>) -> Result<(Moves, f64)> {
+    let (period, step) = (&setup.period, setup.step());
+    let (tick, jump_chance) = (setup.tick(step), period.intensity * step);
+    if jump_chance >= 1.0 {
+        return Ok((Moves::none(), f64::NAN));
+    }
+    let mut moves = Moves { spacing: tick, shift: 0.0, first: -1, weights: vec![0.0; 3] };
+    if let Some(law) = period.law {
+        (moves.first, moves.weights) = jumps(setup, law, tick)?;
+        moves.weights.iter_mut().for_each(|weight| *weight *= jump_chance);
+    }
+    let jump_growth: f64 = moves.iter().map(|(nodes, weight)| weight * (nodes as f64 * tick).exp_m1()).sum();
+    let growth = ((period.rate - period.dividend_yield) * step).exp_m1();
+    let up = ((growth - jump_growth) / (1.0 - jump_chance) - (-tick).exp_m1()) / (2.0 * tick.sinh());
+    let centre = -moves.first as usize;
+    moves.weights[centre - 1] = (1.0 - jump_chance) * (1.0 - up);
+    moves.weights[centre + 1] = (1.0 - jump_chance) * up;
+    Ok((moves, if up.is_nan() { f64::INFINITY } else { up }))
+}
+
+/// The first node that a jump can reach, and the probability of each node from there on.
+fn jumps(setup: &Setup<'_>, law: &Law, tick: f64) -> Result<(i64, Vec<f64>)> {
+    let (low, high) = jump_support(law, JUMP_TAIL);
+    let (first, last) = ((low / tick).floor().min(-2.0), (high / tick).ceil().max(2.0));
+    setup.check_size(setup.size.steps, last - first, last - first)?;
+    let (first, last) = (first as i64, last as i64);
+    let edge = |node: i64| (node as f64 + 0.5) * tick;
+    let weight = |node: i64| match node {
+        -1 | 1 => 0.0,
+        0 => law.cdf(edge(1)) - law.cdf(edge(-2)),
+        _ if node == first => law.cdf(edge(node)),
+        _ if node == last => law.survival(edge(node - 1)),
+        ..0 => law.cdf(edge(node)) - law.cdf(edge(node - 1)),
+        _ => law.survival(edge(node - 1)) - law.survival(edge(node)),
+    };
+    Ok((first, (first..=last).map(|node| weight(node).max(0.0)).collect()))
+}
