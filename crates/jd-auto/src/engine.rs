@@ -144,10 +144,17 @@ impl Engine {
 
     fn build(&self) -> Result<Built> {
         self.check()?;
+        let pide = |evaluator| {
+            let engine = jd_pide::Pide::default().evaluator(evaluator);
+            Built::WithGreeks(Box::new(set!(self, engine, tolerance, steps, nodes)))
+        };
         Ok(match self.method {
             Method::Auto => Built::WithGreeks(Box::new(set!(self, Auto::default(), tolerance))),
             Method::Series => Built::WithGreeks(Box::new(set!(self, Series::default(), tolerance))),
             Method::Cos => Built::WithGreeks(Box::new(set!(self, jd_fourier::Cos::default(), tolerance, nodes))),
+            Method::Pide => pide(jd_pide::Evaluator::Fastest),
+            Method::PideFft => pide(jd_pide::Evaluator::Fft),
+            Method::PideQuadrature => pide(jd_pide::Evaluator::Quadrature),
             Method::Jdgf => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Jdgf::default(), steps))),
             Method::JdgfFft => Built::PriceOnly(Box::new(set!(self, jd_genfunc::JdgfFft::default(), tolerance, steps))),
             Method::Dp => Built::PriceOnly(Box::new(set!(self, jd_genfunc::Dp::default(), steps))),

@@ -21,4 +21,10 @@ impl Asymptote {
     pub fn value(self, spot: f64) -> f64 {
         self.units * spot + self.cash
     }
+
+    /// Whether it is worth more than `other` at `spot`. The parts are compared apart, so that a spot near 0 or
+    /// infinity lets one decide only where the other is equal.
+    pub(crate) fn exceeds(self, other: Self, spot: f64) -> bool {
+        (self.units - other.units) * spot + (self.cash - other.cash) > 0.0
+    }
 }

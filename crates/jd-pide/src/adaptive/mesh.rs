@@ -1,0 +1,151 @@
+//! Meshes whose cells grow and shrink gradually, with nodes on given points.
+
+use std::ops::Range;
+
+/// The fewest cells between two pins: enough for every stencil.
+pub(super) const FEWEST_CELLS: usize = 5;
+/// The narrowest cell, in log price.
+pub(super) const NARROWEST: f64 = 1e-11;
+
+/// A point that must be a node, as log moneyness.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Pin {
+    pub(super) x: f64,
+    /// Whether the values have a kink or an end here at all times, so that no stencil may reach across.
+    pub(super) is_seam: bool,
+}
+
+/// The wanted width of a cell as a function of x: linear between `knots`, among which are all the pins.
+#[derive(Clone, Debug)]
+pub(super) struct Spacing {
+    pub(super) knots: Vec<f64>,
+    pub(super) widths: Vec<f64>,
+}
+
+impl Spacing {
+    /// Tabulates `width`, which changes by less than the distance moved, from the first pin to the last.
+    pub(super) fn sample(pins: &[Pin], width: impl Fn(f64) -> f64) -> Self {
+        let (mut knots, mut widths) = (Vec::new(), Vec::new());
+        let mut x = pins[0].x;
+        for pin in pins {
+            loop {
+                let here = width(x).max(NARROWEST);
+                if x < pin.x || pin.x == pins[pins.len() - 1].x {
+                    knots.push(x);
+                    widths.push(here);
+                }
+                if x == pin.x {
+                    break;
+                }
+                x = if x + 0.75 * here < pin.x { x + 0.5 * here } else { pin.x };
+            }
+        }
+        Self { knots, widths }
+    }
+
+    /// Narrows the cells until their width changes by at most `slope` times the distance.
+    pub(super) fn grade(&mut self, slope: f64) {
+        let Self { knots, widths } = self;
+        for i in 1..knots.len() {
+            widths[i] = widths[i].min(widths[i - 1] + slope * (knots[i] - knots[i - 1]));
+        }
+        for i in (1..knots.len()).rev() {
+            widths[i - 1] = widths[i - 1].min(widths[i] + slope * (knots[i] - knots[i - 1]));
+        }
+    }
+
+    /// About how many cells it makes.
+    pub(super) fn cells(&self) -> f64 {
+        let between = |(x, width): (&[f64], &[f64])| 2.0 * (x[1] - x[0]) / (width[0] + width[1]);
+        self.knots.windows(2).zip(self.widths.windows(2)).map(between).sum()
+    }
+
+    /// The slope of the width after knot `i`, and the exact number of cells from there to the next.
+    fn stretch(&self, i: usize) -> (f64, f64) {
+        let length = self.knots[i + 1] - self.knots[i];
+        let growth = self.widths[i + 1] / self.widths[i] - 1.0;
+        let factor = if growth.abs() < 1e-9 { 1.0 } else { growth.ln_1p() / growth };
+        (growth * self.widths[i] / length, factor * length / self.widths[i])
+    }
+
+    /// The mesh, with exactly `total` cells if that is given; it is then at least [`FEWEST_CELLS`] between pins.
+    pub(super) fn mesh(&self, pins: &[Pin], total: Option<usize>, spot: f64) -> Mesh {
+        let stretches: Vec<(f64, f64)> = (0..self.knots.len() - 1).map(|i| self.stretch(i)).collect();
+        let knot = |pin: &Pin| self.knots.partition_point(|x| *x < pin.x);
+        let mut left: f64 = stretches.iter().map(|stretch| stretch.1).sum();
+        let (mut nodes, mut seams) = (vec![pins[0].x], vec![0]);
+        for (index, ends) in pins.windows(2).enumerate() {
+            let between = knot(&ends[0])..knot(&ends[1]);
+            let wanted: f64 = stretches[between.clone()].iter().map(|stretch| stretch.1).sum();
+            let cells = match total.map(|total| total + 1 - nodes.len()) {
+                Some(spare) => ((spare as f64 * wanted / left).round() as usize).clamp(
+                    if index + 2 == pins.len() { spare } else { FEWEST_CELLS },
+                    spare - FEWEST_CELLS * (pins.len() - 2 - index),
+                ),
+                None => (wanted.round() as usize).max(FEWEST_CELLS),
+            };
+            left -= wanted;
+            let (mut placed, mut passed) = (1, 0.0);
+            for i in between {
+                let (slope, count) = stretches[i];
+                while placed < cells && placed as f64 * wanted / cells as f64 <= passed + count {
+                    let along = placed as f64 * wanted / cells as f64 - passed;
+                    let factor = if (slope * along).abs() < 1e-9 { along } else { (slope * along).exp_m1() / slope };
+                    nodes.push(self.knots[i] + self.widths[i] * factor);
+                    placed += 1;
+                }
+                passed += count;
+            }
+            nodes.push(ends[1].x);
+            if ends[1].is_seam {
+                seams.push(nodes.len() - 1);
+            }
+        }
+        Mesh { prices: nodes.iter().map(|x| spot * x.exp()).collect(), nodes, seams }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Mesh {
+    /// Log moneyness, rising.
+    pub(super) nodes: Vec<f64>,
+    /// The asset's price at each node.
+    pub(super) prices: Vec<f64>,
+    /// The nodes between which the values are smooth, the two ends included.
+    pub(super) seams: Vec<usize>,
+}
+
+impl Mesh {
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// The cell that holds `x`, or the nearest one. Cell `i` runs from node `i` to node `i + 1`.
+    pub(super) fn cell(&self, x: f64) -> usize {
+        self.nodes.partition_point(|node| *node <= x).clamp(1, self.len() - 1) - 1
+    }
+
+    /// The nodes from the seam below `cell` to the seam above it.
+    pub(super) fn piece(&self, cell: usize) -> Range<usize> {
+        let next = self.seams.partition_point(|seam| *seam <= cell);
+        self.seams[next - 1]..self.seams[next] + 1
+    }
+
+    /// The first of the `count` nodes, at most 6, that interpolate in `cell`.
+    pub(super) fn stencil(&self, cell: usize, count: usize) -> usize {
+        let piece = self.piece(cell);
+        (cell + 1).saturating_sub(count / 2).clamp(piece.start, piece.end - count)
+    }
+
+    /// The widths of the cells below and above a node; 0 past an end.
+    pub(super) fn sides(&self, node: usize) -> (f64, f64) {
+        let x = self.nodes[node];
+        (x - self.nodes[node.saturating_sub(1)], self.nodes[(node + 1).min(self.len() - 1)] - x)
+    }
+
+    /// The mean width of the cells next to a node.
+    pub(super) fn width(&self, node: usize) -> f64 {
+        let (below, above) = self.sides(node);
+        (below + above) * if below == 0.0 || above == 0.0 { 1.0 } else { 0.5 }
+    }
+}

@@ -1,0 +1,77 @@
+//! The contract as the solver sees it.
+
+use jd_model::support::Problem;
+use jd_model::{Exercise, Knock};
+
+use crate::Asymptote;
+
+/// Barrier levels as log moneyness; a level that is absent or out of reach is infinite.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Levels {
+    pub(super) low: f64,
+    pub(super) high: f64,
+    pub(super) knock: Knock,
+    pub(super) rebate: f64,
+    pub(super) is_continuous: bool,
+}
+
+impl Levels {
+    /// Whether `x` is past a level. A level itself counts as inside, where it stands for the limit from there.
+    pub(super) fn is_past(&self, x: f64) -> bool {
+        x < self.low || x > self.high
+    }
+
+    pub(super) fn finite(&self) -> impl Iterator<Item = f64> + use<> {
+        [self.low, self.high].into_iter().filter(|level| level.is_finite())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Terms {
+    pub(super) spot: f64,
+    /// The strike as log moneyness.
+    pub(super) strike: f64,
+    /// What exercise pays in the money.
+    pub(super) legs: Asymptote,
+    pub(super) is_call: bool,
+    pub(super) is_vanilla: bool,
+    pub(super) is_american: bool,
+    pub(super) barrier: Option<Levels>,
+}
+
+impl Terms {
+    pub(super) fn new(problem: &Problem<'_>) -> Self {
+        let (contract, spot) = (problem.contract, problem.market.spot());
+        let (units, cash) = contract.payoff().legs(contract.strike());
+        let moneyness = |level: f64| (level / spot).ln();
+        Self {
+            spot,
+            strike: moneyness(contract.strike()),
+            legs: Asymptote::new(units, cash),
+            is_call: contract.payoff().is_call(),
+            is_vanilla: contract.payoff().is_vanilla(),
+            is_american: *contract.exercise() == Exercise::American,
+            barrier: contract.barrier().map(|barrier| Levels {
+                low: barrier.low().map_or(f64::NEG_INFINITY, moneyness),
+                high: barrier.high().map_or(f64::INFINITY, moneyness),
+                knock: barrier.knock(),
+                rebate: barrier.rebate(),
+                is_continuous: barrier.monitoring().is_none(),
+            }),
+        }
+    }
+
+    /// Whether exercise pays at `x`, or arbitrarily near it on the side that the contract lives on.
+    pub(super) fn pays_at(&self, x: f64) -> bool {
+        let wall = |side: fn(&Levels) -> f64| self.continuous(Knock::Out).is_some_and(|levels| side(&levels) == x);
+        match self.is_call {
+            true => x > self.strike || x == self.strike && !wall(|levels| levels.high),
+            false => x < self.strike || x == self.strike && !wall(|levels| levels.low),
+        }
+    }
+
+    /// The barrier, if it is watched all the time and does this.
+    pub(super) fn continuous(&self, knock: Knock) -> Option<Levels> {
+        self.barrier.filter(|levels| levels.is_continuous && levels.knock == knock)
+    }
+}

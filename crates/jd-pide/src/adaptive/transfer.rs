@@ -1,0 +1,160 @@
+//! The way between the mesh and the uniform grid on which the jump integral is taken.
+//!
+//! Both directions integrate rather than sample. The grid's values keep the local moments of the mesh's, and what
+//! comes back is a mean under each node's hat function. So the grid need resolve only the smoother of the law and
+//! the values, and a step at a barrier counts in full wherever it falls.
+
+use jd_model::support::gauss_legendre;
+
+use super::mesh::Mesh;
+use crate::Asymptote;
+use crate::numerics::{Bands, Lagrange};
+
+/// The nodes of the grid's interpolation, and half of them.
+const ORDER: usize = 6;
+const HALF: usize = ORDER / 2;
+/// The nodes of the mesh's interpolation.
+const CUBIC: usize = 4;
+/// The points of the 4-point Gauss–Legendre rule on [0, 1], with their weights.
+pub(super) const GAUSS: [(f64, f64); 4] = [
+    (0.069_431_844_202_973_71, 0.173_927_422_568_726_93),
+    (0.330_009_478_207_571_87, 0.326_072_577_431_273_07),
+    (0.669_990_521_792_428_1, 0.326_072_577_431_273_07),
+    (0.930_568_155_797_026_3, 0.173_927_422_568_726_93),
+];
+
+#[derive(Clone, Debug)]
+pub(super) struct Transfer {
+    /// The grid, as log moneyness.
+    pub(super) points: Vec<f64>,
+    pub(super) spacing: f64,
+    to_grid: Bands,
+    to_means: Bands,
+    /// From the mesh's values to their own means, with the same interpolation.
+    own_means: Bands,
+    /// For each end, the grid points that see beyond it, with their shares of one unit of the asset and of cash.
+    beyond: [Vec<(usize, Asymptote)>; 2],
+}
+
+impl Transfer {
+    /// The number of points in a grid over `width` and a `margin` on each side.
+    pub(super) fn size(width: f64, spacing: f64, margin: f64) -> f64 {
+        (width / spacing).ceil() + 2.0 * (margin / spacing).ceil() + (ORDER + 2) as f64
+    }
+
+    pub(super) fn new(mesh: &Mesh, spacing: f64, margin: f64) -> Self {
+        let (nodes, last) = (&mesh.nodes, mesh.len() - 1);
+        let count = Self::size(nodes[last] - nodes[0], spacing, margin) as usize;
+        let padding = (margin / spacing).ceil() + HALF as f64;
+        let positions: Vec<f64> = nodes.iter().map(|x| padding + (x - nodes[0]) / spacing).collect();
+        let stencils: Vec<usize> = (0..last).map(|cell| mesh.stencil(cell, CUBIC)).collect();
+
+        let (mut first_cell, mut last_cell) = (0, 0);
+        let seen_from = |point: usize| {
+            while first_cell + 1 < last && positions[first_cell + 1] < point as f64 - HALF as f64 {
+                first_cell += 1;
+            }
+            while last_cell + 1 < last && positions[last_cell + 1] <= (point + HALF) as f64 {
+                last_cell += 1;
+            }
+            stencils[first_cell]..stencils[last_cell] + CUBIC
+        };
+        let under_hat = |node: usize| {
+            positions[node.saturating_sub(1)] as usize + 1 - HALF..positions[(node + 1).min(last)] as usize + HALF + 1
+        };
+        let mut to_grid = Bands::new(mesh.len(), (0..count).map(seen_from));
+        let mut to_means = Bands::new(count, (0..=last).map(under_hat));
+        let around = |node: usize| stencils[node.saturating_sub(1)]..stencils[node.min(last - 1)] + CUBIC;
+        let mut own_means = Bands::new(mesh.len(), (0..=last).map(around));
+
+        let cardinal = Lagrange::<ORDER>::new(&std::array::from_fn::<f64, ORDER, _>(|k| (k + 1) as f64 - HALF as f64));
+        for cell in 0..last {
+            let (from, to) = (positions[cell], positions[cell + 1]);
+            let cubic = Lagrange::<CUBIC>::new(&nodes[stencils[cell]..]);
+            let width = nodes[cell + 1] - nodes[cell];
+            let areas =
+                [cell, cell + 1].map(|node| mesh.sides(node)).map(|(below, above)| 2.0 * width / (below + above));
+            for (along, weight) in GAUSS {
+                let on_mesh = cubic.weights(nodes[cell] + along * width);
+                own_means.add(cell, stencils[cell], &on_mesh.map(|w| w * (areas[0] * weight * (1.0 - along))));
+                own_means.add(cell + 1, stencils[cell], &on_mesh.map(|w| w * (areas[1] * weight * along)));
+            }
+            for interval in from as usize..=to as usize {
+                // The part of the cell in this interval of the grid, as shares of the cell.
+                let share = |position: usize| ((position as f64 - from) * spacing / width).clamp(0.0, 1.0);
+                let (start, end) = (share(interval), if interval == to as usize { 1.0 } else { share(interval + 1) });
+                let (mut moments, mut hats) = ([[0.0; CUBIC]; ORDER], [[0.0; ORDER]; 2]);
+                for (point, weight) in GAUSS {
+                    let (along, weight) = (start + point * (end - start), weight * (end - start));
+                    let on_grid = cardinal.weights(from - interval as f64 + along * width / spacing);
+                    let on_mesh = cubic.weights(nodes[cell] + along * width).map(|w| w * (weight * width / spacing));
+                    let (falling, rising) = (areas[0] * weight * (1.0 - along), areas[1] * weight * along);
+                    for (k, share) in on_grid.into_iter().enumerate() {
+                        moments[k].iter_mut().zip(on_mesh).for_each(|(sum, weight)| *sum += share * weight);
+                        hats[0][k] += share * falling;
+                        hats[1][k] += share * rising;
+                    }
+                }
+                let first = interval + 1 - HALF;
+                (first..).zip(&moments).for_each(|(point, moments)| to_grid.add(point, stencils[cell], moments));
+                (cell..).zip(&hats).for_each(|(node, hat)| to_means.add(node, first, hat));
+            }
+        }
+
+        let points: Vec<f64> = (0..count).map(|point| nodes[0] + (point as f64 - padding) * spacing).collect();
+        let beyond = [(0, -1.0), (last, 1.0)].map(|(end, outward)| {
+            let price = |position: f64| mesh.prices[end] * ((position - positions[end]) * spacing).exp();
+            let depth = |point: &usize| outward * (*point as f64 - positions[end]);
+            let shares = |point: usize| match depth(&point) >= HALF as f64 {
+                true => (point, Asymptote::new(price(point as f64), 1.0)),
+                false => (point, shares_beyond(&cardinal, point, positions[end], outward, price)),
+            };
+            (0..count).filter(|point| depth(point) > -(HALF as f64)).map(shares).collect()
+        });
+        Self { points, spacing, to_grid, to_means, own_means, beyond }
+    }
+
+    /// Sets the values `on_grid` from those on the mesh and `beyond` it.
+    pub(super) fn to_grid(&self, values: &[f64], beyond: [Asymptote; 2], on_grid: &mut [f64]) {
+        self.to_grid.apply(values, on_grid);
+        for (points, beyond) in self.beyond.iter().zip(beyond) {
+            points
+                .iter()
+                .for_each(|(point, share)| on_grid[*point] += beyond.units * share.units + beyond.cash * share.cash);
+        }
+    }
+
+    /// Sets the `means` under each node's hat function of the values `on_grid`.
+    pub(super) fn to_means(&self, on_grid: &[f64], means: &mut [f64]) {
+        self.to_means.apply(on_grid, means);
+    }
+
+    /// Sets the `means` under each node's hat function of the mesh's own `values`.
+    pub(super) fn own_means(&self, values: &[f64], means: &mut [f64]) {
+        self.own_means.apply(values, means);
+    }
+
+    pub(super) fn operations(&self) -> u64 {
+        self.to_grid.operations() + self.to_means.operations() + self.own_means.operations()
+    }
+}
+
+/// The integrals of a grid point's cardinal function times the asset's `price`, and times 1, past the position `end`.
+fn shares_beyond(
+    cardinal: &Lagrange<ORDER>,
+    point: usize,
+    end: f64,
+    outward: f64,
+    price: impl Fn(f64) -> f64,
+) -> Asymptote {
+    let mut shares = Asymptote::ZERO;
+    for k in 0..ORDER {
+        let start = (point + HALF) as f64 - (k + 1) as f64;
+        let (from, to) = if outward > 0.0 { (start.max(end), start + 1.0) } else { (start, end.min(start + 1.0)) };
+        gauss_legendre(from, to, 1.0, |position, weight| {
+            let share = weight * cardinal.weights(position - start)[k];
+            shares = Asymptote::new(shares.units + share * price(position), shares.cash + share);
+        });
+    }
+    shares
+}
