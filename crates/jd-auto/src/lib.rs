@@ -1,7 +1,8 @@
-//! Prices any option under any jump law to a stated tolerance, with the fastest engine that can.
+#![doc = include_str!("../README.md")]
 
 mod auto;
 mod book;
+mod choice;
 mod engine;
 mod method;
 
