@@ -30,6 +30,8 @@ use crate::{Date, Dialect, Error, Result};
 /// The decimal mark and the order of dates are judged from this many rows, or bytes, at the top of a book.
 const SAMPLE_ROWS: usize = 5_000;
 const SAMPLE_BYTES: usize = 8 << 20;
+/// The most rows that may follow the first line of a footer.
+const MAX_FOOTER_ROWS: usize = 20;
 
 /// One row of a book, split into cells and not yet parsed; see [`RowParser`].
 #[derive(Clone, Debug)]
@@ -213,24 +215,60 @@ impl<R: Read> Book<R> {
         all.into_iter().flatten().collect()
     }
 
-    fn next_record(&mut self) -> Option<Result<Record>> {
-        if let Some(record) = self.ahead.pop_front() {
-            return Some(Ok(record));
+    /// Reads one more record into `ahead`, and says whether there was one.
+    fn read_ahead(&mut self) -> Result<bool> {
+        let Some(table) = &mut self.table else { return Ok(false) };
+        let next = table.next();
+        if !matches!(next, Ok(Some(_))) {
+            self.encoding_warning = table.warning();
+            self.table = None;
         }
-        let next = self.table.as_mut()?.next().transpose();
-        if !matches!(next, Some(Ok(_))) {
-            self.encoding_warning = self.table.take()?.warning();
-        }
-        next
+        Ok(next?.map(|record| self.ahead.push_back(record)).is_some())
     }
 
-    /// Whether the row is a comment, a sentence on its own, or a row of sums. Any other is an option, sound or not.
+    /// Whether the row is a comment or a row of sums.
     fn is_note(&self, record: &Record) -> bool {
-        let (first, width) = (record.cell(0), self.layout.columns.len());
-        let is_sentence = || width > 2 && first.split(' ').count() > 2 && !first.contains([';', '\t', '=']);
         let is_option = || record.cells().any(|text| cell::payoff(text).is_ok());
-        let is_comment = || first.starts_with('#') && (record.width() < width || first.starts_with("# "));
-        (record.filled_width() == 1 && is_sentence()) || ((is_comment() || record.is_total()) && !is_option())
+        let is_short = record.width() < self.layout.columns.len();
+        // In a column that is not used, `#` may begin an identifier.
+        let is_comment = match record.cell(0).strip_prefix('#') {
+            Some(rest) if rest.starts_with(' ') && self.layout.columns[0].0.column.is_some() => true,
+            Some(_) => is_short && !is_option(),
+            None => false,
+        };
+        is_comment || (record.is_total() && !is_option())
+    }
+
+    /// Whether the row is a sentence on its own with no option below it.
+    fn is_footer(&mut self, record: &Record) -> Result<bool> {
+        let is_prose = |text: &str| text.split(' ').count() > 2 && !text.contains([';', '\t', '=']);
+        if !(record.filled_width() == 1 && self.layout.columns.len() > 2 && is_prose(record.cell(0))) {
+            return Ok(false);
+        }
+        while self.ahead.len() <= MAX_FOOTER_ROWS && self.read_ahead()? {}
+        let is_text = |row: &Record| (row.filled_width() == 1 && is_prose(row.cell(0))) || self.is_note(row);
+        Ok(self.ahead.len() <= MAX_FOOTER_ROWS && self.ahead.iter().all(is_text))
+    }
+
+    /// The next row that is meant as an option, sound or not.
+    fn next_row(&mut self) -> Result<Option<Row>> {
+        while !self.ahead.is_empty() || self.read_ahead()? {
+            let Some(record) = self.ahead.pop_front() else { break };
+            // Books that were joined end to end repeat their header.
+            if record.cells().eq(self.header.cells()) {
+                continue;
+            }
+            if self.is_note(&record) || self.is_footer(&record)? {
+                self.skipped.push(record.line);
+                continue;
+            }
+            let width = self.layout.columns.len();
+            if record.filled_width() <= width && record.width() != width && record.width() != self.header.width() {
+                self.ragged.push(record.line);
+            }
+            return Ok(Some(Row(record)));
+        }
+        Ok(None)
     }
 }
 
@@ -238,22 +276,7 @@ impl<R: Read> Iterator for Book<R> {
     type Item = Result<Row>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        loop {
-            let record = match self.next_record()? {
-                Ok(record) => record,
-                Err(error) => return Some(Err(error)),
-            };
-            if self.is_note(&record) {
-                self.skipped.push(record.line);
-            // Books that were joined end to end repeat their header.
-            } else if !record.cells().eq(self.header.cells()) {
-                let width = self.layout.columns.len();
-                if record.filled_width() <= width && record.width() != width && record.width() != self.header.width() {
-                    self.ragged.push(record.line);
-                }
-                return Some(Ok(Row(record)));
-            }
-        }
+        self.next_row().transpose()
     }
 }
 

@@ -123,6 +123,7 @@ impl Values {
             Column::Rate => self.rate = Some(reading.curve(text)?),
             Column::Yield => self.dividend_yield = Some(reading.curve(text)?),
             Column::Vol => self.vol = Some(reading.curve(text)?),
+            Column::Intensity if text.contains('%') => return Err("give a number of jumps a year".into()),
             Column::Intensity => self.intensity = Some(reading.curve(text)?),
             // The columns below are ones that many rows have no use for, so there a placeholder is an empty cell.
             _ if is_placeholder() => {}

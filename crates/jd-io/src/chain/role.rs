@@ -42,7 +42,8 @@ const NAMES: [(Role, &str); 18] = [
         Role::Expiry,
         "expiry expirydate expirydt expiration expirationdate exp expdate exdate expire expiredate expires expirdate \
          expirationtimestamp maturity maturitydate verfall verfallstag verfallsdatum verfallstermin falligkeit \
-         faelligkeit laufzeit echeance dateecheance dateexpiration maturite vencimiento scadenza",
+         faelligkeit laufzeit echeance dateecheance dateexpiration maturite vencimiento scadenza \
+         lasttradedateorcontractmonth",
     ),
     (
         Role::Time,
@@ -102,7 +103,8 @@ impl Meaning {
         let days_a_unit = (says(&["day", "dte", "tage", "jours"]).then_some(1.0))
             .or_else(|| says(&["year", "yte", "yrs"]).then_some(crate::date::DAYS_A_YEAR));
         Self {
-            role: role.filter(|_| name.unit != "%"),
+            // A bare `index` numbers the rows.
+            role: role.filter(|_| name.unit != "%" && !name.is("index")),
             payoff: if let [only] = payoffs[..] { Some(only) } else { None },
             days_a_unit,
         }

@@ -24,7 +24,7 @@ pub(super) struct Draft {
     /// The line of its header, and its leg's place from the left; `None` for the only leg.
     pub(super) leg: (u64, Option<usize>),
     pub(super) strike: f64,
-    /// Whether the strike's column has the name under which databases store thousandths.
+    /// Whether the symbol, or the name of the strike's column, hints that the strike is in thousandths.
     pub(super) maybe_thousandths: bool,
     pub(super) payoff: Option<Payoff>,
     pub(super) prices: Prices,
@@ -81,11 +81,18 @@ pub(super) fn scan<'a>(
         reader.marks = number::column_marks(block.rows, block.header.width(), &used, dialect, marks);
         for row in block.rows.iter().filter(|row| !row.is_total()) {
             let before = drafts.len();
-            for index in 0..block.legs.len() {
-                drafts.extend(reader.draft(row, block, index)?);
+            let mut has_lost_quote = false;
+            for (index, leg) in block.legs.iter().enumerate() {
+                let draft = reader.draft(row, block, index)?;
+                has_lost_quote |= draft.is_none()
+                    && [Role::Bid, Role::Last].iter().any(|role| is_number(Cells { row, leg }.text(*role)));
+                drafts.extend(draft);
             }
             if drafts.len() > before {
                 row.check_width(block.header.width())?;
+                if has_lost_quote {
+                    strikeless.push(row.line);
+                }
             } else if !block.legs.is_empty() && row.cells().filter(|cell| is_number(cell)).count() > 2 {
                 strikeless.push(row.line);
             } else {
@@ -175,7 +182,6 @@ impl RowReader<'_> {
         let suffix = suffixed.and_then(|digits| symbol::payoff(&strike_text[digits.len()..]));
         let listed = self.number_in(suffixed.unwrap_or(strike_text), cells, Role::Strike);
         let strike = match (listed, symbol.as_ref().map(|symbol| symbol.strike)) {
-            (Ok(Some(listed)), Some(coded)) if (listed / coded - 1000.0).abs() < 1e-6 => coded,
             (Ok(Some(listed)), _) if listed > 0.0 => listed,
             (_, Some(coded)) => coded,
             (listed, None) => return listed.map(|_| None),
@@ -189,7 +195,7 @@ impl RowReader<'_> {
         };
         let time = self.number(cells, Role::Time)?.zip(cells.leg.column(Role::Time).map(|c| c.meaning.days_a_unit));
         let (expiry, expiry_from_title) = self.expiry(cells, symbol.as_ref(), time)?;
-        let root = symbol.as_ref().map_or_else(|| symbol::tidy_root(cells.text(Role::Root)), |symbol| symbol.root);
+        let root = symbol.as_ref().map_or_else(|| symbol::tidy_root(cells.text(Role::Root)), |symbol| &symbol.root);
         if self.root.as_deref().unwrap_or("") != root {
             self.root = (!root.is_empty()).then(|| root.into());
         }
@@ -200,8 +206,8 @@ impl RowReader<'_> {
             line: row.line,
             leg: (block.header.line, (!is_alone).then_some(index)),
             strike,
-            maybe_thousandths: symbol.is_none()
-                && cells.leg.column(Role::Strike).is_some_and(|c| is_database_name(&c.name)),
+            maybe_thousandths: symbol.is_some_and(|symbol| (strike / symbol.strike - 1000.0).abs() < 1e-6)
+                || cells.leg.column(Role::Strike).is_some_and(|c| is_database_name(&c.name)),
             payoff,
             prices: Prices {
                 bid: self.price(cells, Role::Bid)?,
@@ -222,7 +228,7 @@ impl RowReader<'_> {
     fn expiry(
         &mut self,
         cells: Cells<'_>,
-        symbol: Option<&Symbol<'_>>,
+        symbol: Option<&Symbol>,
         time: Option<(f64, Option<f64>)>,
     ) -> Result<(Option<Expiry>, bool)> {
         let coded = symbol.map(|symbol| symbol.expiry.resolve(self.order));

@@ -3,12 +3,13 @@
 use jd_model::Payoff;
 
 use crate::text::dates::{DateText, date};
+use crate::text::narrow;
 use crate::text::number::{self, Marks};
 
 /// What a symbol says.
 #[derive(Clone, Debug, PartialEq)]
-pub(super) struct Symbol<'a> {
-    pub(super) root: &'a str,
+pub(super) struct Symbol {
+    pub(super) root: String,
     pub(super) expiry: DateText,
     pub(super) payoff: Payoff,
     pub(super) strike: f64,
@@ -21,25 +22,26 @@ pub(super) fn payoff(text: &str) -> Option<Payoff> {
         .or_else(|| is(&["p", "put", "puts", "pe", "put option", "verkaufsoption"]).then_some(Payoff::Put))
 }
 
-impl<'a> Symbol<'a> {
-    pub(super) fn parse(text: &'a str) -> Option<Self> {
-        if !((9..=80).contains(&text.len()) && text.is_ascii()) {
+impl Symbol {
+    pub(super) fn parse(text: &str) -> Option<Self> {
+        let text: String = (9..=80).contains(&text.len()).then(|| text.chars().map(narrow).collect())?;
+        if !text.is_ascii() {
             return None;
         }
         let bracketed = text.split_once('(').and_then(|(_, rest)| rest.strip_suffix(')'));
-        let code = bracketed.unwrap_or(text);
-        (Self::occ(code).or_else(|| Self::month_letter(code)).or_else(|| Self::spelt_out(text)))
-            .filter(|symbol| symbol.strike > 0.0)
+        let code = bracketed.unwrap_or(&text);
+        (Self::occ(code).or_else(|| Self::month_letter(code)).or_else(|| Self::spelt_out(&text)))
+            .filter(|symbol| symbol.strike > 0.0 && symbol.root.len() <= 12)
     }
 
     /// `SPXW260417C06700000`, with the strike in thousandths. Vendors pad the root, drop the strike's zeros, or
     /// write the strike plainly, as in `.SPXW260417C6700`.
-    fn occ(text: &'a str) -> Option<Self> {
+    fn occ(text: &str) -> Option<Self> {
         let (head, strike) = text.split_at(text.rfind(|c: char| !c.is_ascii_digit() && c != '.')? + 1);
         let (root, middle) = head.split_at(head.len().checked_sub(7)?);
         let is_plain = strike.contains('.') || (strike.len() < 8 && (strike.len() < 6 || text.starts_with(['.', '-'])));
         Some(Self {
-            root: tidy_root(root.rsplit(':').next()?),
+            root: tidy_root(root.rsplit(':').next()?).into(),
             expiry: year_month_day(&middle[..6])?,
             payoff: payoff(&middle[6..])?,
             strike: number::shifted(strike, if is_plain { 0 } else { 3 }).ok()?,
@@ -47,14 +49,14 @@ impl<'a> Symbol<'a> {
     }
 
     /// `SPX1119C1230-E`: year, day, a letter for the month (A to L for calls, M to X for puts), and the strike.
-    fn month_letter(text: &'a str) -> Option<Self> {
+    fn month_letter(text: &str) -> Option<Self> {
         let code = text.split('-').next()?;
         let (head, strike) = code.split_at(code.rfind(|c: char| c.is_ascii_uppercase())? + 1);
         let (root, middle) = head.split_at(head.len().checked_sub(5)?);
         let letter = u32::from(middle.as_bytes()[4] - b'A');
         let expiry = date(middle[..2].parse().ok()?, letter % 12 + 1, middle[2..4].parse().ok()?)?;
         (letter < 24 && root.ends_with(char::is_alphabetic)).then_some(Self {
-            root,
+            root: root.into(),
             expiry: DateText::Sure(expiry),
             payoff: if letter < 12 { Payoff::Call } else { Payoff::Put },
             strike: number::shifted(strike, 0).ok()?,
@@ -62,7 +64,7 @@ impl<'a> Symbol<'a> {
     }
 
     /// `BTC-27MAR26-100000-C`, `SPX US 04/17/26 C6700 Index`, `$SPX|20260417|6700.00C`, `XYZ Apr 17 2026 150 Call`.
-    fn spelt_out(text: &'a str) -> Option<Self> {
+    fn spelt_out(text: &str) -> Option<Self> {
         let gaps: &[char] = if text.contains([' ', '|']) { &[' ', '|'] } else { &['-'] };
         let (root, rest) = text.split_once(gaps)?;
         let words: Vec<&str> = rest.split(gaps).filter(|word| !word.is_empty()).collect();
@@ -78,7 +80,7 @@ impl<'a> Symbol<'a> {
         })?;
         let compact = words[..end].iter().find_map(|word| year_month_day(word).or_else(|| DateText::parse(word)));
         let expiry = compact.or_else(|| DateText::find(&words[..end].join(" ")))?;
-        Some(Self { root: tidy_root(root), expiry, payoff, strike })
+        Some(Self { root: tidy_root(root).into(), expiry, payoff, strike })
     }
 }
 

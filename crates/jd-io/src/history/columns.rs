@@ -69,6 +69,9 @@ impl Columns {
     pub(super) fn find(records: &[Record], wanted: Option<&str>) -> Result<Self> {
         let header = header(records);
         let below = header.map_or(0, |index| index + 1);
+        if below == records.len() {
+            return Err(Error::content("the file has no rows with a date and a close"));
+        }
         let width = match header {
             Some(index) => records[index].width(),
             None => records.iter().take(HEAD_ROWS).map(Record::width).max().unwrap_or(0),
@@ -104,12 +107,19 @@ impl Columns {
             headings.iter().filter(|heading| heading.index != date).filter(has_numbers).collect();
         let close = match wanted {
             Some(wanted) => chosen(&numeric, wanted)?,
-            // An unnamed column before the dates numbers the rows.
-            None => likeliest(numeric.iter().copied().filter(|h| h.index > date || !h.text.is_empty() || width == 2))
-                .ok_or_else(|| match numeric.len() {
-                0 => Error::content("no column holds prices: give a date and a close on each row"),
-                _ => Error::content(format!("no one column is clearly the close: give --column {}", choices(&numeric))),
-            })?,
+            None if numeric.is_empty() => {
+                return Err(Error::content("no column holds prices: give a date and a close on each row"));
+            }
+            None => {
+                // An unnamed column before the dates numbers the rows.
+                let is_index = |heading: &Heading| heading.index < date && heading.text.is_empty() && width > 2;
+                // If the column that is called the close is empty, one with an unknown name does not replace it.
+                let names_close = headings.iter().any(|h| h.index != date && rank(&h.name).is_some());
+                let close = likeliest(numeric.iter().copied().filter(|heading| !is_index(heading)));
+                close.filter(|close| !names_close || rank(&close.name).is_some()).ok_or_else(|| {
+                    Error::content(format!("no one column is clearly the close: give --column {}", choices(&numeric)))
+                })?
+            }
         };
         Ok(Self {
             first_row,
@@ -145,7 +155,12 @@ fn date_column(rows: &[Record], headings: &[Heading]) -> Option<usize> {
         let dates = cells.clone().filter(|cell| parse(cell).is_some()).count();
         dates > 0 && 2 * dates >= cells.count()
     };
-    let is_named = |heading: &&Heading| heading.name.has(DATE) || heading.name.is("t");
+    // In a header of several rows, the name may be in a lower one. A first column of dates often has none.
+    let is_named = |heading: &&Heading| {
+        let mut below = rows.iter().take(2).map(|row| Name::new(row.cell(heading.index)));
+        heading.name.has(DATE) || heading.name.is("t") || below.any(|name| name.is(DATE))
+    };
+    let is_bare_first = |heading: &&Heading| heading.index == 0 && heading.text.is_empty();
     // The likes of `realtime_start` hold one date throughout.
     let varies = |heading: &&Heading| {
         rows.len() < 2 || rows.iter().any(|row| row.cell(heading.index) != rows[0].cell(heading.index))
@@ -153,7 +168,9 @@ fn date_column(rows: &[Record], headings: &[Heading]) -> Option<usize> {
     let columns = || headings.iter().filter(varies).chain(headings);
     (columns().filter(is_named).find(|heading| holds(heading, DateText::parse)))
         .or_else(|| columns().filter(|h| !is_other(&h.name)).find(|heading| holds(heading, DateText::parse)))
-        .or_else(|| columns().filter(is_named).find(|heading| holds(heading, DateText::parse_period)))
+        .or_else(|| {
+            columns().filter(|h| is_named(h) || is_bare_first(h)).find(|heading| holds(heading, DateText::parse_period))
+        })
         .map(|heading| heading.index)
 }
 

@@ -90,6 +90,11 @@ impl DateText {
         if !(6..=80).contains(&text.len()) {
             return None;
         }
+        if let [_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes()
+            && let (Ok(year @ 1000..), Ok(month), Ok(day)) = (text[..4].parse(), text[5..7].parse(), text[8..].parse())
+        {
+            return sure(year, month, day);
+        }
         let text = folded(trim(text));
         let text = without_time(text.split('(').next()?);
         let mut tokens = tokens(text);

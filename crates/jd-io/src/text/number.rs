@@ -7,7 +7,7 @@ use std::borrow::Cow;
 
 use super::name::listed;
 use super::record::Record;
-use super::{narrow, trim};
+use super::{has_digit, narrow, trim};
 use crate::{DecimalMark, Dialect};
 
 /// No number is longer than this many bytes.
@@ -103,7 +103,8 @@ pub(crate) fn column_marks(
 /// The number with a decimal point and no other mark, but for a percent sign at its end.
 pub(crate) fn plain(text: &str, marks: Marks) -> Result<Cow<'_, str>, Fault> {
     let point_wins = matches!(marks, Marks::Known(DecimalMark::Point) | Marks::PointLikely);
-    if is_simple(text, point_wins) {
+    // A percentage has no thousands, so its point is a decimal one.
+    if is_simple(text, point_wins) || text.strip_suffix('%').is_some_and(|digits| is_simple(digits, true)) {
         return Ok(text.into());
     }
     match (readings(text), marks) {
@@ -175,7 +176,12 @@ struct Parts {
 
 impl Parts {
     fn new(text: &str) -> Option<Self> {
-        if text.len() > MAX_LENGTH {
+        // This turns away most text, lists and dates cheaply.
+        if text.len() > MAX_LENGTH
+            || text.contains([':', '|', '=', '/'])
+            || text.matches('-').count() > 2
+            || !has_digit(text)
+        {
             return None;
         }
         let text: String = trim(text).chars().map(narrow).flat_map(char::to_lowercase).collect();

@@ -1,0 +1,117 @@
+//! Histories in the layouts of various sources.
+
+use jd_io::{History, HistoryReader};
+
+use crate::{assert_refused, day};
+
+fn read(file: &str) -> jd_io::Result<History> {
+    HistoryReader::default().read(file.as_bytes())
+}
+
+/// Each has a close of 10.5 on 2024-01-12 and of 11.25 on 2024-01-16, in the column named first.
+pub(crate) const LAYOUTS: [(&str, &str); 18] = [
+    ("Close", "Price,Close\nTicker,XY\nDate,\n45303,10.5\n45307,11.25\n"),
+    ("Adj Close", "Date,Open,Close,Adj Close,Volume\n2024-01-12,20,21,10.5,900\n2024-01-16,22,23,11.25,800\n"),
+    ("Close", "Date,Close,Adj Close\n2024-01-12,10.5,\n2024-01-16,11.25,\n"),
+    ("Close", "Price,Close,High\nTicker,XY,XY\nDate,,\n2024-01-12,10.5,12\n2024-01-16,11.25,13\n"),
+    ("Close/Last", "Date, Close/Last, Volume, Open\n01/16/2024,$11.25 ,800,$9\n01/12/2024,$10.50 ,900,$8\n"),
+    (
+        "Price",
+        "\"Date\",\"Price\",\"Vol.\",\"Change %\"\n\"Jan 16, 2024\",\"11.25\",\"1.2M\",\"7.1%\"\n\"Jan 12, 2024\",\"10.50\",\"-\",\"0%\"\n",
+    ),
+    (
+        "<CLOSE>",
+        "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<CLOSE>,<VOL>\nXY.US,D,20240112,000000,9,10.5,20240101\nXY.US,D,20240116,000000,9,11.25,5\n",
+    ),
+    ("Zamkniecie", "Data,Otwarcie,Najwyzszy,Zamkniecie,Wolumen\n2024-01-12,9,12,10.5,1\n2024-01-16,9,12,11.25,2\n"),
+    ("XYZ500", "observation_date,XYZ500\n2024-01-12,10.5\n2024-01-15,.\n2024-01-16,11.25\n"),
+    (
+        "adjusted_close",
+        "timestamp,open,close,adjusted_close,dividend_amount,split_coefficient\n2024-01-16,1,2,11.25,0,1\n2024-01-12,1,2,10.5,0,1\n",
+    ),
+    (
+        "PX_LAST",
+        "Security,XY Index\nStart Date,1/12/2024\nEnd Date,1/16/2024\nPeriod,D\n\nDate,PX_VOLUME,PX_LAST\n1/16/2024,5,11.25\n1/15/2024,#N/A N/A,#N/A N/A\n1/12/2024,6,10.5\n",
+    ),
+    (
+        "Schlusskurs",
+        "Kurse für XY AG\nDatum;Erster;Hoch;Schlusskurs;Stücke\n16.01.24;9,00;12,00;11,25;1.200\n12.01.24;9,00;12,00;10,50;900\n",
+    ),
+    (
+        "Dernier",
+        "Date,Dernier,Ouv.,Plus Haut,Variation %\n16/01/2024,\"11,25\",\"9,00\",\"12,00\",\"7,14%\"\n12/01/2024,\"10,50\",\"9,00\",\"12,00\",\"0,00%\"\n",
+    ),
+    (
+        "Last",
+        "Time,Open,Last,Change,%Chg\n01/16/2024,9,11.25,0.75,+7.14%\n01/12/2024,9,10.5,0,0%\n\"Downloaded as of 01-17-2024 09:00am\"\n",
+    ),
+    (
+        "XY.Adjusted",
+        "\"\",\"XY.Open\",\"XY.Close\",\"XY.Adjusted\"\n\"2024-01-12\",1,2,10.5\n\"2024-01-16\",1,2,11.25\n",
+    ),
+    ("XY", ",Date,XY\n0,2024-01-12,10.5\n1,2024-01-16,11.25\n"),
+    (
+        "Close Price",
+        "Symbol,Date,Prev Close,Last Price,Close Price\nXY,12-Jan-2024,1,2,10.5\nXY,16-Jan-2024,1,2,11.25\nTotal,,2,4,21.75\n",
+    ),
+    ("2", "2024-01-12,10.5\n2024-01-16,11.25\n"),
+];
+
+#[test]
+fn layouts() {
+    for (column, file) in LAYOUTS {
+        let history = read(file).unwrap_or_else(|error| panic!("{error} in {file:?}"));
+        assert_eq!(history.dates(), [day(2024, 1, 12), day(2024, 1, 16)], "{file:?}");
+        assert_eq!((history.column(), history.closes()), (column, &[10.5, 11.25][..]), "{file:?}");
+        assert_eq!(history.is_adjusted(), column.to_lowercase().contains("adj"));
+    }
+}
+
+#[test]
+fn several_assets_need_a_column() {
+    let wide = "Date,AAA,BBB\n2024-01-12,1,2\n2024-01-16,3,4\n";
+    let grouped =
+        "Price,Close,Close,Open,Open\nTicker,AAA,BBB,AAA,BBB\nDate,,,,\n2024-01-12,1,2,7,8\n2024-01-16,3,4,7,8\n";
+    assert_refused(read(wide), &["--column", "'AAA' or 'BBB'"]);
+    assert_refused(read(grouped), &["--column", "'Close BBB'"]);
+    for (file, name) in [(wide, "bbb"), (wide, "3"), (grouped, "BBB"), (grouped, "Close BBB")] {
+        assert_eq!(HistoryReader::default().column(name).read(file.as_bytes()).unwrap().closes(), [2.0, 4.0]);
+    }
+    assert_refused(HistoryReader::default().column("CCC").read(wide.as_bytes()), &["'CCC'", "'AAA'"]);
+    assert_refused(read("Date,Symbol,Close\n2024-01-12,A,1\n2024-01-12,B,2\n"), &["line 3", "line 2", "one asset"]);
+}
+
+#[test]
+fn no_other_column_stands_in_for_the_close() {
+    assert_refused(read("Date,Open,Volume\n2024-01-12,1,2\n2024-01-16,3,4\n"), &["--column"]);
+    assert_refused(read("Date,Close,Turnover2\n2024-01-12,,2\n2024-01-16,,4\n"), &["--column"]);
+    assert_refused(read("Date,Close\n"), &["no rows"]);
+    assert_refused(read("Close,Volume\n10.5,45000\n11.5,46000\n"), &["no column holds dates"]);
+}
+
+#[test]
+fn skipped_and_sorted_rows_are_reported() {
+    let history =
+        read("Date,Close\n2024-01-16,2\n2024-01-12,1\n2024-01-15,Holiday\n2024-01-17,3\n2024-01-17,3\nSource: us\n")
+            .unwrap();
+    assert_eq!(history.closes(), [1.0, 2.0, 3.0]);
+    let warnings = history.warnings().join("\n");
+    for part in ["no price: line 4", "no date: line 7", "sorted", "another row: line 6"] {
+        assert!(warnings.contains(part), "{warnings}");
+    }
+}
+
+#[test]
+fn a_close_must_be_above_zero() {
+    for close in ["0", "-3.5", "(3.5)", "3.5-"] {
+        assert_refused(read(&format!("Date,Close\n2024-01-12,1\n2024-01-16,{close}\n")), &["line 3", close, "above 0"]);
+    }
+}
+
+#[test]
+fn months_and_two_digit_years() {
+    assert_eq!(read("Month,Close\n2023-12,1\nJan 2024,2\n").unwrap().dates(), [day(2023, 12, 1), day(2024, 1, 1)]);
+    let expected = [day(1949, 12, 30), day(1950, 1, 3), day(2001, 1, 2)];
+    assert_eq!(read("Date,Close\n12/30/49,1\n1/3/50,2\n1/2/01,3\n").unwrap().dates(), expected);
+    assert_eq!(read("Date,Close\n1/2/01,3\n1/3/50,2\n12/30/49,1\n").unwrap().dates(), expected);
+}
