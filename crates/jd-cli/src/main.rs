@@ -1,7 +1,10 @@
 //! The `jumpdiff` command: prices options under jumps, and fits and calibrates the models.
 
+mod calibrate;
+mod fit;
 mod flags;
 mod input;
+mod model_report;
 mod output;
 mod price;
 
@@ -36,6 +39,10 @@ struct Cli {
 enum Command {
     /// Price one option given by flags, or a book with one option a row
     Price(Box<price::Args>),
+    /// Find the vol and the jumps in a price history
+    Fit(Box<fit::Args>),
+    /// Find the model that best prices a chain of option quotes
+    Calibrate(Box<calibrate::Args>),
     /// Print a script that completes jumpdiff's flags in a shell
     #[command(after_help = "Example:\n  source <(jumpdiff completions bash)")]
     Completions {
@@ -58,6 +65,8 @@ fn run(Cli { command, common }: &Cli) -> anyhow::Result<Outcome> {
     }
     match command {
         Command::Price(args) => price::run(args, common),
+        Command::Fit(args) => fit::run(args, common),
+        Command::Calibrate(args) => calibrate::run(args, common),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "jumpdiff", &mut script);

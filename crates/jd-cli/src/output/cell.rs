@@ -43,7 +43,7 @@ impl From<String> for Cell<'_> {
 }
 
 impl Cell<'_> {
-    pub(super) fn write_table(&self, out: &mut String) {
+    pub(crate) fn write_table(&self, out: &mut String) {
         // Writing to a `String` cannot fail.
         let _ = match *self {
             Self::Empty => Ok(()),
