@@ -50,7 +50,9 @@ impl Gain<'_> {
     fn is_quiet(&self, first: usize, slack: f64) -> bool {
         let around = first.checked_sub(1).and_then(|before| self.points[before..].first_chunk::<{ BLOCK + 2 }>());
         around.is_some_and(|gains| {
-            let widen = |(low, high): (f64, f64), gain: &f64| (if *gain < low { *gain } else { low }, if *gain > high { *gain } else { high });
+            let widen = |(low, high): (f64, f64), gain: &f64| {
+                (if *gain < low { *gain } else { low }, if *gain > high { *gain } else { high })
+            };
             let (low, high) = gains.iter().fold((gains[0], gains[0]), widen);
             // A turn between points goes past them by less than a quarter of their range.
             let overshoot = 0.25 * (high - low);
@@ -72,12 +74,16 @@ impl Gain<'_> {
         for first in (from as usize..end).step_by(BLOCK) {
             let indices = first..end.min(first + BLOCK);
             if self.is_quiet(first, slack) {
-                [indices.start, indices.end - 1].into_iter().for_each(|index| visit_inside((index as f64, self.points[index])));
+                [indices.start, indices.end - 1]
+                    .into_iter()
+                    .for_each(|index| visit_inside((index as f64, self.points[index])));
                 continue;
             }
             for index in indices {
-                let (point, turn) = ((index as f64, self.points[index]), self.hidden_turn(index).map(|turn| self.at(turn)));
-                let in_order = if turn.is_some_and(|turn| turn.0 < point.0) { [turn, Some(point)] } else { [Some(point), turn] };
+                let (point, turn) =
+                    ((index as f64, self.points[index]), self.hidden_turn(index).map(|turn| self.at(turn)));
+                let in_order =
+                    if turn.is_some_and(|turn| turn.0 < point.0) { [turn, Some(point)] } else { [Some(point), turn] };
                 in_order.into_iter().flatten().for_each(&mut visit_inside);
             }
         }

@@ -13,7 +13,6 @@ use jd_model::{Exercise, JumpDiffusion, Knock, Market, Result, Risk, Valuation};
 
 use self::claim::Claim;
 use self::sizing::{Job, Solved};
-use self::steps::Steps;
 use crate::european::Expiry;
 use crate::jet::{Jet, ageing};
 
@@ -44,8 +43,12 @@ pub(crate) fn risk(
     let solution = &solved.solution;
     let jet = solution.terms().fold(Jet::linear([0.0, solution.level()]), |sum, (z, term)| sum + Jet::power(term, z));
     let theta = problem.periods().next().map_or(0.0, |now| ageing(&now, [0.0, solution.level()], solution.terms()));
-    let reprice = |(model, market): &(JumpDiffusion, Market)| {
-        Ok(induction::solve(&Steps::new(&Problem { model, market, ..*problem })?, &solved.layout).price().re)
+    let reprice = |(model, market): &(JumpDiffusion, Market)| -> Result<f64> {
+        let scenario = Problem { model, market, ..*problem };
+        match Job::new(&scenario, claim)?.price_on(&solved.layout) {
+            Some(price) => Ok(price),
+            None => Ok(solve(&scenario, claim, tolerance, TIGHTER, terms)?.solution.price().re),
+        }
     };
     let prices = scenarios.iter().map(reprice).collect::<Result<_>>()?;
     let risk = jet.risk(valuation(&solved), problem.market.spot(), theta, prices);

@@ -11,10 +11,11 @@ use super::claim::Claim;
 use super::induction::{Layout, Solution, solve};
 use super::steps::Steps;
 use super::window::Window;
+use crate::MOST_WIDENING;
 use crate::search::{fewest_terms, tightest_aim};
 
 /// The work limit for one price, in the operations of [`Layout::work`], and the most terms within it.
-const MOST_OPERATIONS: u64 = 40_000_000_000;
+const MOST_OPERATIONS: u64 = 15_000_000_000;
 const MOST_TERMS: usize = 1 << 19;
 /// The fewest terms: their grid must show where the holder exercises.
 const FEWEST_TERMS: usize = 64;
@@ -68,6 +69,13 @@ impl<'a> Job<'a> {
             Some(layout) => self.solve(layout, self.left_out(&layout)),
             None => self.by_doubling(tolerance.max(floor)),
         }
+    }
+
+    /// The price on the `layout` of a nearby case, if its window is wide enough.
+    pub(super) fn price_on(&self, layout: &Layout) -> Option<f64> {
+        let (given, needed) = (&layout.window, Window::new(self.problem, &self.steps, self.claim, layout.window.aim));
+        let span = needed.ends.1.max(given.ends.1) - needed.ends.0.min(given.ends.0);
+        (span <= MOST_WIDENING * given.width()).then(|| solve(&self.steps, layout).price().re)
     }
 
     /// With too little diffusion to bound the terms left out, doubles a tapered series until it settles.

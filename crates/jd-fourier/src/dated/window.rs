@@ -25,18 +25,20 @@ pub(super) struct Window {
     pub(super) height: f64,
     /// The most by which discounting at negative rates magnifies an error.
     pub(super) growth: f64,
+    /// The error that it was made for, in currency.
+    pub(super) aim: f64,
     /// A bound on the error from the paths that leave, in currency.
     pub(super) error: f64,
 }
 
 impl Window {
-    /// The window whose error is `error`, in currency.
-    pub(super) fn new(problem: &Problem<'_>, steps: &Steps<'_>, mut claim: Claim, error: f64) -> Self {
+    /// The window whose error is at most `aim`, in currency.
+    pub(super) fn new(problem: &Problem<'_>, steps: &Steps<'_>, mut claim: Claim, aim: f64) -> Self {
         let whole = problem.log_return();
         let under_asset = claim.measure == Measure::Asset;
         let lowest_rate = |rate: f64, dividend_yield: f64| if under_asset { rate.min(dividend_yield) } else { rate };
         let growth = whole.total(|period| (-lowest_rate(period.rate, period.dividend_yield)).max(0.0)).exp();
-        let tail = |amount: f64| (0.2 * error / (amount * growth)).clamp(1e-30, 1e-3);
+        let tail = |amount: f64| (0.2 * aim / (amount * growth)).clamp(f64::MIN_POSITIVE, 1e-3);
 
         let mut rebate = claim.rebate;
         if under_asset && rebate > 0.0 {
@@ -56,8 +58,8 @@ impl Window {
             high = high.min(claim.corridor.1.max(0.0) + above);
         }
         let margin = (MARGIN * (high - low)).max(1e-6);
-        let error = error.min(5.0 * tail(height) * height * growth + 1e-3 * claim.rebate * growth);
-        Self { ends: (low - margin, high + margin), claim, height, growth, error }
+        let error = aim.min(5.0 * tail(height) * height * growth + 1e-3 * claim.rebate * growth);
+        Self { ends: (low - margin, high + margin), claim, height, growth, aim, error }
     }
 
     pub(super) fn width(&self) -> f64 {

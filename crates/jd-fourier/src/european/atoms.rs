@@ -10,7 +10,7 @@ use crate::transition::Transition;
 /// The most sums of jump sizes that are formed.
 const MOST_SUMS: usize = 2_000_000;
 /// The most jumps in one outcome.
-const MOST_JUMPS: usize = 500;
+const MOST_JUMPS: usize = 2000;
 /// The most jumps in one outcome when the list cannot be completed; each adds to the cost of every term of the series.
 const MOST_JUMPS_IF_PARTIAL: usize = 8;
 /// Sums of sizes that are closer than this differ only by round-off.

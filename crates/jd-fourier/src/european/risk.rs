@@ -7,6 +7,7 @@ use super::grid::{self, Demand, Grid};
 use super::row::{Estimate, Row};
 use super::series::{self, Sizes};
 use super::{Expiry, meets, rough};
+use crate::MOST_WIDENING;
 use crate::jet::{Jet, ageing};
 
 /// How much tighter than the price's the series' error is made, since each derivative magnifies it.
@@ -35,19 +36,26 @@ impl Expiry<'_> {
         let base = Expiry::new(problem.model, problem.market, 0.0, contract.expiry());
         let row = row_in(&base);
         let (route, estimate, jet) = base.route(&row, terms)?;
-        let reprice = |model: &JumpDiffusion, market: &Market, from: f64| {
+        let period = |expiry: &Expiry<'_>| Grid::spaced(&expiry.transition, &Demand::of([&row]).scaled(TIGHTER)).period;
+        let widest = MOST_WIDENING * period(&base);
+        let reprice = |model: &JumpDiffusion, market: &Market, from: f64| -> Result<f64> {
             let expiry = Expiry::new(model, market, from, contract.expiry());
-            expiry.price_by(route, &row_in(&expiry))
-        };
-        let theta = problem.periods().next().map_or(0.0, |now| match route {
-            Route::Series(grid) => ageing(&now, row.legs(grid.share()), base.terms(&grid, &row)),
-            _ => {
-                let wait = 1e-4 * now.length();
-                let change = |waits: f64| reprice(problem.model, problem.market, waits * wait) - estimate.price;
-                (2.0 * change(1.0) - 0.5 * change(2.0)) / wait
+            let row = row_in(&expiry);
+            match expiry.price_by(route, &row).filter(|_| period(&expiry) <= widest) {
+                Some(price) => Ok(price),
+                None => Ok(expiry.route(&row, terms)?.1.price),
             }
-        });
-        let prices = scenarios.iter().map(|(model, market)| reprice(model, market, 0.0)).collect();
+        };
+        let theta = match (problem.periods().next(), route) {
+            (None, _) => 0.0,
+            (Some(now), Route::Series(grid)) => ageing(&now, row.legs(grid.share()), base.terms(&grid, &row)),
+            (Some(now), _) => {
+                let wait = 1e-4 * now.length();
+                let later = |waits: f64| reprice(problem.model, problem.market, waits * wait);
+                (2.0 * (later(1.0)? - estimate.price) - 0.5 * (later(2.0)? - estimate.price)) / wait
+            }
+        };
+        let prices = scenarios.iter().map(|(model, market)| reprice(model, market, 0.0)).collect::<Result<_>>()?;
         Ok(jet.risk(base.valuation(estimate, 1), spot, theta, prices))
     }
 
@@ -76,11 +84,12 @@ impl Expiry<'_> {
         })
     }
 
-    fn price_by(&self, route: Route, row: &Row) -> f64 {
+    /// The price of a `row` on the frequencies of another case, if that had any.
+    fn price_by(&self, route: Route, row: &Row) -> Option<f64> {
         match route {
-            Route::Series(grid) => series::prices(&self.transition, &grid, &[*row])[0].price,
-            Route::FarFromTheMoney => grid::far_from_the_money(&self.transition, row).price,
-            Route::Rough(layout) => rough::reprice(&self.transition, row, layout),
+            Route::Series(grid) => Some(series::prices(&self.transition, &grid, &[*row])[0].price),
+            Route::Rough(layout) if layout.has_series() => Some(rough::reprice(&self.transition, row, layout)),
+            _ => None,
         }
     }
 

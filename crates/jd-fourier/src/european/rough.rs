@@ -7,7 +7,7 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use jd_model::Complex64;
+use jd_model::{Complex64, Payoff};
 
 use super::atoms::{Depth, Outcomes};
 use super::grid::{Demand, Grid};
@@ -22,7 +22,7 @@ use crate::vector::{Line, exp_in_place, taper};
 const BLOCK: usize = 512;
 /// The fewest terms that are trusted, for built-in laws and for a law whose narrow peaks could hide.
 const FEWEST_TERMS: [usize; 2] = [8 * BLOCK, 128 * BLOCK];
-const MOST_TERMS: usize = 1 << 24;
+const MOST_TERMS: usize = 1 << 23;
 /// The work limit, in the units of [`Transition::cost`].
 const MOST_OPERATIONS: f64 = 4e10;
 
@@ -33,6 +33,13 @@ pub(crate) struct Layout {
     depth: Depth,
 }
 
+impl Layout {
+    /// Whether any outcomes were left for the series.
+    pub(crate) fn has_series(&self) -> bool {
+        self.grid.terms > 0
+    }
+}
+
 /// The series for the outcomes that are not priced one by one.
 struct Remainder<'a> {
     transition: &'a Transition<'a>,
@@ -41,6 +48,8 @@ struct Remainder<'a> {
     /// The jumps of listed sizes, and the others.
     listed: Vec<Jumps<'a>>,
     others: Vec<Jumps<'a>>,
+    /// The part of the price from the outcomes priced one by one, and their probabilities as [`Outcomes::price`].
+    exact: (Jet, [f64; 2]),
     /// Everything but the series, and the terms so far with no taper.
     sum: Jet,
     sizes: Sizes,
@@ -51,7 +60,8 @@ impl<'a> Remainder<'a> {
         let (listed, others) = transition.jumps.iter().partition(|one| one.atoms().is_some());
         let layout = Layout { grid: grid.resized(grid.period, 0), depth: outcomes.depth };
         let (sum, masses) = outcomes.price(transition, row);
-        let mut remainder = Self { transition, row, layout, listed, others, sum, sizes: Sizes::default() };
+        let mut remainder =
+            Self { transition, row, layout, listed, others, exact: (sum, masses), sum, sizes: Sizes::default() };
         if !remainder.is_empty() {
             let legs = row.legs(grid.share());
             remainder.sum = sum + Jet::linear([0, 1].map(|leg| legs[leg] * (1.0 - masses[leg])));
@@ -110,9 +120,19 @@ impl<'a> Remainder<'a> {
         self.extend(self.layout.grid.terms..2 * self.layout.grid.terms)
     }
 
-    /// How far the price could move if, below the series' resolution, the `density` of the log price at the strike
-    /// were gathered on a lattice.
-    fn hidden_lattice(&self, density: f64) -> f64 {
+    /// The density of the series' outcomes at the strike, in log price, times the payoff's kink or step there.
+    fn density(&self, jet: &Jet) -> f64 {
+        let of = |jet: &Jet| match self.row.payoff {
+            Payoff::Call | Payoff::Put => jet.curvature.re,
+            Payoff::AssetCall | Payoff::AssetPut => jet.slope.re - jet.value.re,
+            _ => jet.slope.re,
+        };
+        (of(jet) - of(&self.exact.0)).abs()
+    }
+
+    /// How far the price in `jet` could move if, below the series' resolution, the density at the strike were gathered
+    /// on a lattice.
+    fn hidden_lattice(&self, jet: &Jet) -> f64 {
         let sources = if self.layout.depth == Depth::Complete { &self.others } else { &self.transition.jumps };
         if !self.transition.jumps.iter().any(Jumps::may_revive) {
             return 0.0;
@@ -124,7 +144,7 @@ impl<'a> Remainder<'a> {
         let height = sources.iter().map(left).fold(0.0, f64::max).min(self.transition.envelope(0.5, cutoff));
         let spacing = TAU / cutoff;
         let per_density = if self.row.payoff.is_vanilla() { spacing * spacing / 12.0 } else { 0.5 * spacing };
-        height * density * per_density
+        height * self.density(jet) * per_density
     }
 }
 
@@ -149,20 +169,19 @@ pub(crate) fn price(transition: &Transition<'_>, row: &Row) -> (Estimate, Jet, L
             + transition.round_off() * (one_by_one + jet.slope.re.abs())
     };
     if series.is_empty() {
-        let error = round_off(&series, &series.sum);
+        let lost = series.exact.1.map(|mass| (1.0 - mass).abs());
+        let error = round_off(&series, &series.sum) + row.size() * (row.asset * lost[0] + row.cash * lost[1]);
         return (Estimate { price: series.sum.value.re, error, terms: outcomes.count() }, series.sum, series.layout);
     }
 
     let fewest = FEWEST_TERMS[usize::from(transition.jumps.iter().any(Jumps::is_unknown))];
     let most = (MOST_OPERATIONS / (transition.cost() + 600.0)).min(MOST_TERMS as f64) as usize;
-    let exact = outcomes.price(transition, row).0;
     let (mut before, mut last_change) = (series.add_octave(), f64::INFINITY);
     loop {
         let jet = series.add_octave();
         // The modulus, unlike the real part, is not small by chance, and it shows an atom that sits on the strike.
         let change = (jet.value - before.value).norm();
-        let at_strike = if row.payoff.is_vanilla() { jet.curvature - exact.curvature } else { jet.slope - exact.slope };
-        let unsettled = 4.0 * change.max(0.5 * last_change) + series.hidden_lattice(at_strike.re.abs());
+        let unsettled = 4.0 * change.max(0.5 * last_change) + series.hidden_lattice(&jet);
         let settled = grid.image_error(row) + round_off(&series, &jet);
         let (error, terms) = (unsettled + settled, series.layout.grid.terms);
         let can_improve = error > row.tolerance && unsettled > 0.1 * settled;
@@ -173,16 +192,12 @@ pub(crate) fn price(transition: &Transition<'_>, row: &Row) -> (Estimate, Jet, L
     }
 }
 
-/// The price of a `row` with the choices that were made for a nearby case.
+/// The price of a `row` with the choices that were made for a nearby case that needed a series.
 pub(crate) fn reprice(transition: &Transition<'_>, row: &Row, layout: Layout) -> f64 {
     let outcomes = Outcomes::new(transition, Some(layout.depth));
     let mut series = Remainder::new(transition, row, layout.grid, &outcomes);
     if series.is_empty() {
         return series.sum.value.re;
-    }
-    if layout.grid.terms == 0 {
-        // The nearby case needed no series, so its price was exact and this one must be as good as it can be.
-        return price(transition, &Row { tolerance: 1e-3 * row.tolerance, ..*row }).0.price;
     }
     series.extend(BLOCK..layout.grid.terms / 2);
     series.add_octave().value.re
