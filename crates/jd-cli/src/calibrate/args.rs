@@ -55,7 +55,7 @@ pub(super) struct Search {
     /// For --law discrete: the weight of the relative entropy from the prior, such as 1e-6 [default: from the quotes]
     #[arg(long, value_name = "WEIGHT", allow_negative_numbers = true, value_parser = flags::number)]
     penalty: Option<f64>,
-    /// The most steps in one search [default: 300]
+    /// The most steps in one search [default: 1000]
     #[arg(long, value_name = "N")]
     max_iterations: Option<usize>,
 }

@@ -48,7 +48,7 @@ pub struct Calibrator {
 
 impl Default for Calibrator {
     fn default() -> Self {
-        Self { family: None, start: None, prior: None, penalty: None, ranges: Vec::new(), iterations: 300 }
+        Self { family: None, start: None, prior: None, penalty: None, ranges: Vec::new(), iterations: 1000 }
     }
 }
 
@@ -102,7 +102,7 @@ impl Calibrator {
         self
     }
 
-    /// The most trial steps in one search. The default is 300.
+    /// The most trial steps in one search. The default is 1,000.
     #[must_use]
     pub fn max_iterations(self, iterations: usize) -> Self {
         Self { iterations, ..self }

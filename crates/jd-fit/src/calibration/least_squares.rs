@@ -11,6 +11,9 @@ use super::parametric::Parametric;
 use super::{Solution, total_vol};
 use crate::Surface;
 
+/// A start that has not settled after this many steps is ranked where it is.
+const ROUGH_ITERATIONS: usize = 100;
+
 /// One family's least-squares problem.
 pub(super) struct LeastSquares<'a> {
     surface: &'a Surface,
@@ -40,7 +43,7 @@ impl<'a> LeastSquares<'a> {
             Some(model) => (self.point(&self.family.values_of(model)?), 0),
             None => self.best_start()?,
         };
-        let end = self.search(&start, FINE)?;
+        let end = self.search(&start, FINE, self.most_iterations)?;
         let values: Vec<f64> = self.axes.iter().zip(&end.point).map(|(axis, at)| axis.value(*at)).collect();
         Ok(Solution {
             model: self.family.model(&values)?,
@@ -57,8 +60,9 @@ impl<'a> LeastSquares<'a> {
 
     /// The lowest end of a rough search from each start, and the steps that they all took.
     fn best_start(&self) -> Result<(DVector<f64>, usize)> {
+        let most = self.most_iterations.min(ROUGH_ITERATIONS);
         let ends: Vec<Result<Minimum>> =
-            self.own_starts()?.par_iter().map(|start| self.search(&self.point(start), ROUGH)).collect();
+            self.own_starts()?.par_iter().map(|start| self.search(&self.point(start), ROUGH, most)).collect();
         let iterations = ends.iter().flatten().map(|end| end.iterations).sum();
         let cost = |end: &Result<Minimum>| end.as_ref().map_or(f64::INFINITY, |end| end.cost);
         let best = ends.into_iter().min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there is a start")?;
@@ -75,8 +79,8 @@ impl<'a> LeastSquares<'a> {
         Ok(starts)
     }
 
-    fn search(&self, start: &DVector<f64>, tolerance: f64) -> Result<Minimum> {
+    fn search(&self, start: &DVector<f64>, tolerance: f64, most_iterations: usize) -> Result<Minimum> {
         let mut misfit = Misfit::new(self.surface, &self.family);
-        minimise(&mut misfit, start, &bounds::limits(&self.axes), tolerance, self.most_iterations)
+        minimise(&mut misfit, start, &bounds::limits(&self.axes), tolerance, most_iterations)
     }
 }

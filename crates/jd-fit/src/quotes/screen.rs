@@ -14,6 +14,8 @@ use crate::limits::{MAX_QUOTES, MAX_SMILE_QUOTES};
 /// An in-the-money quote whose time value is a smaller share of its price says more about the forward than about
 /// the volatility.
 const LEAST_TIME_VALUE_SHARE: f64 = 0.02;
+/// So does one whose time value is less than this many times the error in the forward.
+const FORWARD_ERRORS: f64 = 3.0;
 
 /// Why a quote was left out. A quote is counted under the first reason that applies, in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,7 +39,8 @@ pub enum DropReason {
     InTheMoney,
     /// Its mid is not between the option's intrinsic value and its upper bound.
     OutOfBounds,
-    /// It is so deep in the money that its time value is less than its spread, or than 2% of its price.
+    /// It is so deep in the money that its time value is less than its spread, than 2% of its price, or than
+    /// three times a [conflict](Smile::forward_conflict) over the forward.
     NoTimeValue,
     /// It offers an arbitrage against the other strikes of its smile.
     Stale,
@@ -136,9 +139,19 @@ impl Screen {
         let groups: Vec<&[&Quote]> = live.chunk_by(|a, b| a.shares_smile_with(b)).collect();
         let parities: Vec<(f64, Parity)> = groups.iter().map(|group| (group[0].expiry(), Parity::new(group))).collect();
         let carries = carry::resolve(&parities, self.market.as_ref());
+        let conflicts: Vec<Option<f64>> = (groups.iter().zip(&carries))
+            .map(|(group, carry)| forward_check::nearest_allowed(group, carry.as_ref()?))
+            .collect();
+        // One wrong spot spoils every forward made from it, even where the quotes are too few to show it.
+        let doubts =
+            conflicts.iter().zip(&carries).filter_map(|(allowed, carry)| Some((*allowed)? / (*carry)?.forward));
+        let doubt = doubts.map(|ratio| (ratio - 1.0).abs()).fold(0.0, f64::max);
         let mut smiles = Vec::new();
-        for (group, carry) in groups.into_iter().zip(carries).filter(|(group, _)| is_wanted(group[0])) {
-            smiles.extend(self.smile(group, carry, &mut tally)?);
+        for ((group, carry), conflict) in groups.into_iter().zip(carries).zip(conflicts) {
+            if is_wanted(group[0]) {
+                let points = self.points(group, carry.as_ref(), doubt, &mut tally)?;
+                smiles.extend(carry.and_then(|carry| Smile::new(carry, conflict, points)));
+            }
         }
         if smiles.is_empty() && tally.0.contains_key(&DropReason::NoForward) {
             let remedy = "give the spot, rate and yield, since no strike has the call and put that parity needs";
@@ -147,11 +160,18 @@ impl Screen {
         Surface::new(smiles, tally.0)
     }
 
-    fn smile(&self, quotes: &[&Quote], carry: Option<Carry>, tally: &mut Tally) -> Result<Option<Smile>> {
+    /// The usable quotes of one smile. A forward that parity did not give may be wrong by the share `doubt`.
+    fn points(
+        &self,
+        quotes: &[&Quote],
+        carry: Option<&Carry>,
+        doubt: f64,
+        tally: &mut Tally,
+    ) -> Result<Vec<SmilePoint>> {
         let mut points = Vec::new();
         for strike in quotes.chunk_by(|a, b| a.strike() == b.strike()) {
             for quote in strike {
-                match self.point(quote, strike.len() == 2, carry.as_ref()) {
+                match self.point(quote, strike.len() == 2, carry, doubt) {
                     Ok(point) => points.push(point),
                     Err(reason) => tally.add(reason, 1),
                 }
@@ -160,12 +180,16 @@ impl Screen {
         let count = check::count("the number of quotes in one smile", points.len(), 0, MAX_SMILE_QUOTES)?;
         arbitrage::remove_stale(&mut points);
         tally.add(DropReason::Stale, count - points.len());
-        let unproven = carry.filter(|carry| carry.forward_source != Source::Parity);
-        let conflict = unproven.and_then(|carry| forward_check::nearest_allowed(quotes, &carry));
-        Ok(carry.and_then(|carry| Smile::new(carry, conflict, points)))
+        Ok(points)
     }
 
-    fn point(&self, quote: &Quote, is_paired: bool, carry: Option<&Carry>) -> Result<SmilePoint, DropReason> {
+    fn point(
+        &self,
+        quote: &Quote,
+        is_paired: bool,
+        carry: Option<&Carry>,
+        doubt: f64,
+    ) -> Result<SmilePoint, DropReason> {
         if !quote.is_two_sided() {
             return Err(if quote.bid() > 0.0 { DropReason::Crossed } else { DropReason::ZeroBid });
         }
@@ -180,7 +204,9 @@ impl Screen {
         }
         let point = SmilePoint::new(quote, carry).ok_or(DropReason::OutOfBounds)?;
         let time_value = point.time_value * carry.forward * carry.discount;
-        if is_in_the_money && time_value < quote.spread().max(LEAST_TIME_VALUE_SHARE * quote.mid()) {
+        let forward_error = if carry.forward_source == Source::Parity { 0.0 } else { doubt * carry.forward };
+        let least = quote.spread().max(LEAST_TIME_VALUE_SHARE * quote.mid()).max(FORWARD_ERRORS * forward_error);
+        if is_in_the_money && time_value < least {
             return Err(DropReason::NoTimeValue);
         }
         Ok(point)

@@ -103,6 +103,10 @@ fn a_spot_that_the_deep_quotes_rule_out_is_reported() {
         assert_close(conflict(payoff, spot).unwrap(), market().forward(0.02), 0.01);
         assert_eq!(conflict(payoff, 100.0), None);
     }
+    // Under too low a spot, the deep calls would seem to have a time value of 1.
+    let calls: Vec<Quote> = calm.iter().filter(|quote| quote.payoff().is_call()).cloned().collect();
+    let low = Screen::default().market(market().with_spot(99.0).unwrap()).surface(&calls).unwrap();
+    assert!(low.smiles()[0].points().iter().all(|point| point.quote().strike() > 99.0));
     let long = Screen::default().market(market()).surface(&only(Payoff::Call, 2.0)).unwrap();
     assert_eq!(long.smiles()[0].forward_conflict(), None);
 }
