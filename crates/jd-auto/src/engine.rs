@@ -167,7 +167,7 @@ impl Engine {
                 Built::PriceOnly(Box::new(set!(self, jd_lattice::HilliardSchwartz::default(), steps)))
             }
             Method::DaiWangLyuu => Built::PriceOnly(Box::new(set!(self, jd_lattice::DaiWangLyuu::default(), steps))),
-            _ => Built::PriceOnly(Box::new(set!(self, Series::default(), tolerance))),
+            Method::Lattice => Built::WithGreeks(Box::new(set!(self, jd_lattice::Lattice::default(), tolerance, steps))),
         })
     }
 }

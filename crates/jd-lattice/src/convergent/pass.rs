@@ -1,0 +1,79 @@
+//! One backward induction on one grid.
+
+use jd_model::support::{LogReturn, Period, Problem};
+use jd_model::{Result, Work};
+
+use super::date::{Date, Smoothing};
+use super::exercise::Region;
+use super::grid::Grid;
+use super::jumps::Jumps;
+use super::layer::Layer;
+use super::leap::Leap;
+use super::march::{March, Stage};
+use super::plan::Plan;
+use super::polynomial::Polynomial;
+use super::reading::{Reading, read};
+use super::terms::Terms;
+
+/// The values now on one grid.
+pub(super) struct Pass {
+    pub(super) grid: Grid,
+    pub(super) reading: Reading,
+    pub(super) work: Work,
+    layer: Layer,
+}
+
+impl Pass {
+    /// Prices `problem`, which is the plan's own or a scenario close to it, with the plan's steps.
+    pub(super) fn run(plan: &Plan<'_>, problem: &Problem<'_>, grid: Grid) -> Result<Self> {
+        let (terms, events) = (Terms::new(problem.contract, grid), problem.events());
+        let (mut march, mut leap) = (March::new(&terms, &plan.domain), Leap::new(&terms, &plan.domain, events.len()));
+        let (mut layers, mut work, mut diffuses) = (terms.expired(), Work::default(), true);
+        for (index, event) in events.iter().enumerate().rev() {
+            let from = index.checked_sub(1).map_or(0.0, |previous| events[previous].time);
+            let path = LogReturn::new(problem.model, problem.market, from, event.time);
+            let stage = |period: &Period<'_>| plan.steps_between(&grid, period.start, period.end);
+            let marched = path.periods().iter().rev().filter(|_| plan.marches);
+            let stages: Vec<Stage<'_>> =
+                marched.map(|period| Stage::new(*period, grid.spacing, stage(period))).collect();
+
+            let smoothing = stages.first().map_or(Smoothing::Sharp, |stage| stage.smoothing(&terms));
+            let round_off = 1e-13 * plan.domain.scale;
+            let crossed = Date { terms: &terms, event: *event, later: &layers, round_off }.cross(smoothing);
+            layers = crossed.layers;
+            work += Work::new(0, 0, crossed.operations);
+            if !plan.marches {
+                work += leap.cross(&path, &mut layers)?;
+            }
+            let overshoots = if smoothing == Smoothing::Sharp { &crossed.breaks[..] } else { &[] };
+            let mut region = terms.is_american.then(|| Region::new(&terms, layers[0].alive(), overshoots));
+            for stage in &stages {
+                work += march.cross(stage, &mut layers, &mut region)?;
+                diffuses = stage.diffuses();
+            }
+        }
+        let layer = layers.pop().unwrap_or_default();
+        Ok(Self { grid, reading: read(&terms, &layer, problem.market.spot(), diffuses), work, layer })
+    }
+
+    pub(super) fn price(&self) -> f64 {
+        self.reading.jet[0]
+    }
+
+    /// Delta, gamma, and the theta that the pricing equation gives with them.
+    pub(super) fn greeks(&self, plan: &Plan<'_>) -> Result<[f64; 3]> {
+        let (spot, [value, slope, bend]) = (plan.problem.market.spot(), self.reading.jet);
+        let mut theta = 0.0;
+        if let (Some(nodes), Some(period)) = (self.reading.nodes.clone(), plan.problem.periods().next()) {
+            theta = period.rate * value - period.drift() * slope - 0.5 * period.vol * period.vol * bend;
+            if let Some(law) = period.law {
+                let (terms, place) = (Terms::new(plan.problem.contract, self.grid), self.grid.place(spot));
+                let mut gains = vec![0.0; self.grid.nodes];
+                Jumps::of(&mut None, law, &terms, &plan.domain)?.gains(&terms, &self.layer, 1.0, &mut gains);
+                let landed = Polynomial::near(place, nodes, |node| gains[node] + self.layer.values[node]);
+                theta -= period.intensity * (landed.at(place)[0] - value);
+            }
+        }
+        Ok([slope / spot, (bend - slope) / (spot * spot), theta])
+    }
+}
