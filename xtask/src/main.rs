@@ -1,5 +1,6 @@
 //! Project tasks, run as `cargo xtask`.
 
+mod peers;
 mod validate;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,8 @@ use clap::Parser;
 #[derive(Debug, Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Installs other libraries under target/ and times them against ours, at the same accuracy.
+    Peers(peers::Options),
     /// Checks seeded random cases against independent engines and no-arbitrage identities.
     Validate(validate::Options),
 }
@@ -30,6 +33,7 @@ fn output_folder(name: &str) -> anyhow::Result<PathBuf> {
 
 fn main() -> ExitCode {
     let done = match Task::parse() {
+        Task::Peers(options) => peers::run(&options),
         Task::Validate(options) => validate::run(&options),
     };
     match done {
