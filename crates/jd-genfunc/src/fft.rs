@@ -22,7 +22,8 @@ const DISTRIBUTION_STEPS: usize = 100_000;
 /// keep seven moments, and the diffusion smooths the payoff. The error is then at most a known multiple of the
 /// eighth power of the spacing, from which the spacing is chosen. The law is read through its distribution, not its
 /// characteristic function. With too little volatility for that, the payoff is smoothed further and the result
-/// extrapolated to no smoothing. The work limit is two million nodes, about a second.
+/// extrapolated to no smoothing. The work limit is two million nodes: a second or two, and more for a law of
+/// your own that has no [`quadrature`](crate::JumpLaw::quadrature).
 ///
 /// [`Work::nodes`](crate::Work::nodes) counts the nodes at expiry, and
 /// [`Work::operations`](crate::Work::operations) the multiply-adds in the transforms.
