@@ -1,1 +1,5 @@
-//! Criterion benchmarks of every engine, and their scaling plots.
+//! The workloads that `cargo bench` and `cargo xtask reproduce` both measure.
+
+pub mod cases;
+pub mod families;
+pub mod scaling;

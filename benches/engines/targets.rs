@@ -1,0 +1,72 @@
+//! The speed targets, each a ratio of two times from one run.
+
+use std::ops::RangeInclusive;
+
+use anyhow::Result;
+use benches::cases::{Case, carr_mayo_kou, carr_mayo_merton, down_and_out_call, fu_put};
+use benches::scaling::{Job, pricing};
+use jd_bench::{Cell, Table};
+use jd_genfunc::{Jdgf, JdgfFft};
+use jd_lattice::DaiWangLyuu;
+use jd_model::Payoff;
+use jd_pide::{CarrMayo, Evaluator};
+
+use crate::{Bench, Output};
+
+/// A slow job, a fast one, and the range wanted of the ratio of their times.
+struct Target {
+    name: &'static str,
+    jobs: [(&'static str, Job); 2],
+    wanted: RangeInclusive<f64>,
+}
+
+/// A hundred times the nodes should take about a hundred times as long; leaving the cache costs a little more.
+fn linear(name: &'static str, call: &Case, evaluator: Evaluator) -> Target {
+    let solve = |nodes| pricing(call, CarrMayo::default().steps(10).evaluator(evaluator).nodes(nodes));
+    Target { name, jobs: [("100000 nodes", solve(100_000)), ("1000 nodes", solve(1000))], wanted: 50.0..=200.0 }
+}
+
+fn targets() -> Result<[Target; 4]> {
+    let (call, put, dwl) = (&down_and_out_call()?, &fu_put()?, DaiWangLyuu::default().steps(1075));
+    let (direct, fft) = (Jdgf::default().steps(5000), JdgfFft::default().steps(5000));
+    Ok([
+        Target {
+            name: "dwl, down-and-out call, 1075 steps",
+            jobs: [("full", pricing(call, dwl.full(true))), ("pruned", pricing(call, dwl))],
+            wanted: 20.0..=f64::INFINITY,
+        },
+        Target {
+            name: "generating function, 5000 steps",
+            jobs: [("jdgf", pricing(put, direct)), ("jdgf-fft", pricing(put, fft))],
+            wanted: 20.0..=f64::INFINITY,
+        },
+        linear("heat equation, 10 steps", &carr_mayo_merton(Payoff::Call)?, Evaluator::Heat),
+        linear("recursion, 10 steps", &carr_mayo_kou()?, Evaluator::Recursion),
+    ])
+}
+
+pub(crate) fn run(bench: &mut Bench, output: &mut Output) -> Result<()> {
+    let mut table = Table::new(["job", "slow", "its time", "fast", "its time", "ratio", "wanted", "verdict"]);
+    let mut measured = false;
+    for Target { name, jobs: [(slow, slow_job), (fast, fast_job)], wanted } in targets()? {
+        let times = (bench.time("targets", name, slow, slow_job)?, bench.time("targets", name, fast, fast_job)?);
+        let (Some((_, slow_time)), Some((_, fast_time))) = times else { continue };
+        let ratio = slow_time / fast_time;
+        let range = match wanted.end().is_finite() {
+            true => format!("{} to {}", wanted.start(), wanted.end()),
+            false => format!("{} or more", wanted.start()),
+        };
+        measured = true;
+        table.push([
+            name.into(),
+            slow.into(),
+            Cell::seconds(slow_time),
+            fast.into(),
+            Cell::seconds(fast_time),
+            Cell::fixed(ratio, 1),
+            range.into(),
+            if wanted.contains(&ratio) { "met" } else { "MISSED" }.into(),
+        ])?;
+    }
+    if measured { output.table("targets", "Speed targets", &table) } else { Ok(()) }
+}

@@ -1,0 +1,82 @@
+//! The log-log slopes of time and of work against size, beside the theory's.
+
+use anyhow::Result;
+use benches::families;
+use benches::scaling::{Family, fitted, interval};
+use jd_bench::{Cell, Regression, Table};
+
+use super::Run;
+use super::frame::Section;
+use super::parts::Part;
+
+pub(super) const PARTS: &[Part] = &[
+    Part::new("complexity-lattices", "The lattices", lattices),
+    Part::new("complexity-genfunc", "The generating function", generating_functions),
+    Part::new("complexity-integrals", "The jump-integral evaluators", jump_integrals),
+];
+
+/// How far a slope of work may be from the theory's: terms of lower order still show at these sizes.
+const WORK_BAND: f64 = 0.15;
+/// How far a slope of time may be. Caches and fixed costs bend it too, but not by the half that parts the orders.
+const TIME_BAND: f64 = 0.4;
+
+fn lattices(run: &Run) -> Result<Section> {
+    let mut family = families::full_lattices()?;
+    family.subjects.extend(families::lattices()?.subjects);
+    let text = format!(
+        "Each slope is a least-squares fit to six sizes on log-log axes; the interval is the time's, at 95%. A factor \
+         of log n adds a little to the theory's slope. The slope of the counted operations must be within {WORK_BAND} \
+         of the theory's, and that of the time within {TIME_BAND}.\n\n\
+         The lattices price the put of Figure 9. Pruning keeps a band of about √n nodes at each step."
+    );
+    slopes(run, &Family { title: "The lattices: time against steps", ..family }, &text)
+}
+
+fn generating_functions(run: &Run) -> Result<Section> {
+    slopes(run, &families::generating_functions()?, "The put of Fu et al.'s Table 1.")
+}
+
+fn jump_integrals(run: &Run) -> Result<Section> {
+    let text = "One evaluation on a uniform mesh, planning left out. The recursion takes the law of Carr and Mayo's \
+        Table 5, and the others that of their Table 1.";
+    slopes(run, &families::jump_integrals()?, text)
+}
+
+/// The section that opens with `text`, and holds each of the family's slopes to its theory.
+pub(super) fn slopes(run: &Run, family: &Family, text: &str) -> Result<Section> {
+    let (mut section, mut plot) = (Section::new(text), family.plot());
+    let columns = ["method", family.size, "order", "theory", "work slope", "time slope", "interval", "verdict"];
+    let mut table = Table::new(columns);
+    for subject in &family.subjects {
+        let jobs = subject.sizes.iter().map(|&size| subject.job(size)).collect::<Result<Vec<_>, _>>()?;
+        let measured = run.time(jobs)?;
+        let by_size = || subject.sizes.iter().map(|&size| size as f64).zip(&measured);
+        let work = Regression::log_log(by_size().map(|(size, (work, _))| (size, work.operations() as f64)))?;
+        let times: Option<Vec<_>> = by_size().map(|(size, (_, seconds))| Some((size, (*seconds)?))).collect();
+        let (time, trace) = times.map(|times| fitted(subject.name, times)).transpose()?.unzip();
+        if let Some(trace) = trace {
+            plot = plot.with(trace);
+        }
+
+        let theory = subject.theory()?;
+        let mut hold = |what: &str, fit: &Regression, band: f64| {
+            section.hold(&format!("{}: the {what} slope", subject.name), fit.slope(), &(theory - band..=theory + band))
+        };
+        let holds = hold("work", &work, WORK_BAND) & time.is_none_or(|time| hold("time", &time, TIME_BAND));
+        table.push([
+            subject.name.into(),
+            format!("{} to {}", subject.sizes[0], subject.sizes[subject.sizes.len() - 1]).into(),
+            subject.growth.to_string().into(),
+            Cell::fixed(theory, 2),
+            Cell::fixed(work.slope(), 2),
+            time.map(|time| Cell::fixed(time.slope(), 2)).into(),
+            time.as_ref().map(interval).into(),
+            Section::band_verdict(holds),
+        ])?;
+    }
+    section.table(table);
+    if run.timer.is_some() {
+        section.plot(plot);
+    }
+    Ok(section)
+}
