@@ -110,8 +110,23 @@ impl<'a> Jumps<'a> {
         self.count
             * match self.shape {
                 Shape::Atoms(law) => law.sizes().iter().zip(law.weights()).map(|(y, p)| p * y.exp_m1()).sum(),
+                Shape::Exponential(law) => sides(law.p_up(), law.eta_up(), law.eta_down())
+                    .map(|(p, size)| p * size / (1.0 - size))
+                    .iter()
+                    .sum(),
                 _ => self.law.mean_growth(),
             }
+    }
+
+    /// The size of the numbers that cancel in the exponent, at the frequencies where the transform has not yet faded.
+    pub(crate) fn cancellation(&self) -> f64 {
+        match self.shape {
+            // Nothing near 1 is formed. Each side is count·size·|z|, and u·size fades the transform past 5/√count.
+            Shape::Exponential(law) => {
+                self.count.min(self.count / law.eta_up().min(law.eta_down()) + 5.0 * self.count.sqrt())
+            }
+            _ => self.count,
+        }
     }
 
     /// Adds the [`exponent`](Self::exponent) at each point of `line` to `sums`.

@@ -78,7 +78,7 @@ impl<'a> Transition<'a> {
 
     /// The relative round-off in a value of the transform at a low frequency.
     pub(crate) fn round_off(&self) -> f64 {
-        f64::EPSILON * (8.0 + 2.0 * self.total(|one| one.count) + 2.0 * self.drift.abs())
+        f64::EPSILON * (8.0 + 2.0 * self.total(Jumps::cancellation) + 2.0 * self.drift.abs())
     }
 
     /// Sets `logs` to the diffusion's and the drift's part of ln M at each point of `line`.

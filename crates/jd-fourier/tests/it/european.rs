@@ -83,6 +83,13 @@ fn strikes_too_far_for_the_series_are_still_priced() {
 }
 
 #[test]
+fn tens_of_thousands_of_small_jumps_do_not_drown_a_far_strike_in_round_off() {
+    let (model, market) = (model(0.03, 700.0, "kou p_up=0.4 eta_up=110 eta_down=200"), market(100.0, -0.05, 0.0));
+    // Lewis's integral in 40-digit arithmetic.
+    assert_covers(&price(1e-8, &model, &market, &option(Payoff::Put, 1e4, 30.0)), 44716.89694293503, 1e-11);
+}
+
+#[test]
 fn a_fixed_series_converges_faster_than_any_power() {
     let (model, market, put) = (model(0.15, 1.0, LAWS[0]), market(100.0, 0.05, 0.0), option(Payoff::Put, 95.0, 0.5));
     let expected = Series::default().price(&model, &market, &put).unwrap().price();
