@@ -26,8 +26,10 @@ impl AtomicFile {
         let path = path.as_ref();
         let old = fs::metadata(path).ok();
         if let Some(old) = &old {
-            let file = File::options().write(true).open(path)?;
-            if !old.is_file() {
+            let file = File::options().append(true).open(path)?;
+            // These stand for a stream that is already open, even when it leads to a file.
+            let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd"].iter().any(|stream| path.starts_with(stream));
+            if is_stream || !old.is_file() {
                 return Ok(Self { file, rename: None });
             }
         }

@@ -113,11 +113,12 @@ impl Reading {
     pub(super) fn time(self, text: &str) -> Read<f64> {
         let per_year = |unit| if let Unit::PerYear(count) = unit { Some(count) } else { None };
         let number = number::amount(text, self.marks);
-        // Eight digits may be a date.
-        if let Some(count) = number.ok().filter(|count| *count < 1e7) {
+        // A number too large for a time may be a spreadsheet's day number, or a date in eight digits.
+        let largest = if self.unit == Unit::Usual { 1e4 } else { 1e7 };
+        if let Some(count) = number.ok().filter(|count| *count < largest) {
             return Ok(count / per_year(self.unit).unwrap_or(1.0));
         }
-        if let Some(date) = DateText::parse(text) {
+        if let Some(date) = DateText::parse_or_count(text) {
             let date = date.resolve(self.order)?;
             let as_of = self.as_of.ok_or("give --as-of to count from, or a time in years")?;
             let passed = || format!("give a date no earlier than --as-of, which is {as_of}");

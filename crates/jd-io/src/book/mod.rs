@@ -76,7 +76,8 @@ impl BookReader {
         Self { model: Some(model), ..self }
     }
 
-    /// Fills the column's empty cells with this text, which is checked when a book is opened.
+    /// Fills the column's empty cells with this text, which is checked when a book is opened. A point in it is a
+    /// decimal point, whatever the dialect.
     #[must_use]
     pub fn fill(mut self, column: Column, text: impl Into<String>) -> Self {
         self.fills.retain(|fill| fill.0 != column);
@@ -150,12 +151,15 @@ impl BookReader {
     }
 
     fn fill_reading(&self) -> Reading {
-        let marks = self.dialect.decimal.map_or(Marks::PointLikely, Marks::Known);
         let order = self.dialect.date_order.map_or(Order::Open, Order::Known);
-        Reading { marks, unit: Unit::Usual, order, as_of: self.as_of }
+        Reading { marks: Marks::PointLikely, unit: Unit::Usual, order, as_of: self.as_of }
     }
 
     fn checked_fills(&self) -> Result<Values> {
+        let is_ambiguous = |text: &str| number::plain(text, Marks::PointLikely) == Err(number::Fault::Ambiguous);
+        if let Some((column, text)) = self.fills.iter().find(|fill| is_ambiguous(&fill.1)) {
+            return Err(Error::setting(column.flag(), text, "write it with a decimal point and no thousands mark"));
+        }
         let mut values = self.model.as_ref().map(Values::of_model).unwrap_or_default();
         let set =
             |(column, text): &(Column, String)| values.set(*column, text, self.fill_reading(), &mut Laws::default());

@@ -3,7 +3,7 @@
 use jd_model::Payoff;
 
 use super::role::{BARE_PRICE, Meaning, Role};
-use super::symbol::{Symbol, payoff};
+use super::symbol::{Symbol, payoff, truth};
 use crate::text::dates::DateText;
 use crate::text::has_digit;
 use crate::text::name::{Name, words};
@@ -129,6 +129,11 @@ fn role_by_content(meaning: &Meaning, cells: &[&str], has_spread: bool) -> Optio
         return Some((Role::Symbol, 0));
     }
     if mostly(&|cell| payoff(cell).is_some()) && !meaning.is(&[Role::Root, Role::Spot]) {
+        return Some((Role::Type, 0));
+    }
+    // A column that is just called `Call` may hold prices of 0 and 1.
+    let may_be_flag = meaning.is(&[Role::Type]) || (meaning.is(&[Role::Last]) && !filled().all(is_number));
+    if may_be_flag && meaning.payoff.is_some() && filled().all(|cell| truth(cell).is_some()) {
         return Some((Role::Type, 0));
     }
     let (role, rank) = meaning.role?;

@@ -25,7 +25,10 @@ pub(super) fn payoffs(drafts: &mut Vec<Draft>, warnings: &mut Vec<String>) -> Re
         for pair in leg.windows(2).filter(|pair| pair[0].expiry == pair[1].expiry) {
             let change =
                 (pair[1].prices.highest() - pair[0].prices.highest()) * (pair[1].strike - pair[0].strike).signum();
-            *(if change > 0.0 { &mut rise } else { &mut fall }) += change.abs();
+            // Two prices for one strike speak against both readings.
+            let is_repeat = pair[0].strike == pair[1].strike;
+            rise += if is_repeat { change.abs() } else { change.max(0.0) };
+            fall += if is_repeat { change.abs() } else { (-change).max(0.0) };
         }
         // Side by side the choice is between two layouts. Alone, the quotes may be a mix of both types.
         let margin = if place.is_some() { 1.0 } else { 20.0 };
@@ -56,11 +59,22 @@ pub(super) fn payoffs(drafts: &mut Vec<Draft>, warnings: &mut Vec<String>) -> Re
 /// Research databases store the strike times 1000, which makes every price, however deep in the money, look tiny.
 pub(super) fn strikes_in_thousandths(drafts: &mut [Draft], warnings: &mut Vec<String>) {
     let highest = |of: fn(&Draft) -> f64| drafts.iter().map(of).fold(0.0, f64::max);
-    let is_round = |draft: &Draft| draft.maybe_thousandths && draft.strike >= 500.0 && draft.strike % 5.0 == 0.0;
-    if drafts.iter().all(is_round) && highest(|d| d.prices.highest()) < 0.002 * highest(|d| d.strike) {
+    let is_scaled = |draft: &Draft| {
+        let is_round = draft.strike >= 500.0 && draft.strike % 5.0 == 0.0;
+        draft.maybe_thousandths
+            && is_round
+            && !is_on_coin(draft)
+            && draft.spot.is_none_or(|spot| draft.strike > 10.0 * spot)
+    };
+    if drafts.iter().all(is_scaled) && highest(|d| d.prices.highest()) < 0.002 * highest(|d| d.strike) {
         drafts.iter_mut().for_each(|draft| draft.strike /= 1000.0);
         warnings.push("the strikes were read as thousandths, which is how OptionMetrics stores them".into());
     }
+}
+
+/// Funds that trade under the same symbols have far lower strikes.
+fn is_on_coin(draft: &Draft) -> bool {
+    matches!(draft.root.as_deref(), Some("BTC" | "ETH")) && draft.strike >= 100.0
 }
 
 /// Crypto exchanges quote options on a coin in that coin. A row's own price of the coin converts it, unless one was
@@ -71,9 +85,8 @@ pub(super) fn prices_in_coin(
     spot: Option<f64>,
     warnings: &mut Vec<String>,
 ) -> Result<()> {
-    let is_coin = |draft: &Draft| matches!(draft.root.as_deref(), Some("BTC" | "ETH")) && draft.strike >= 100.0;
     let cheap = drafts.iter().filter(|draft| draft.prices.highest() < 1.0).count();
-    if !(drafts.iter().all(is_coin) && 2 * cheap > drafts.len()) {
+    if !(drafts.iter().all(is_on_coin) && 2 * cheap > drafts.len()) {
         return Ok(());
     }
     for draft in drafts {

@@ -167,7 +167,7 @@ impl ChainReader {
         mend::prices_in_coin(&mut drafts, self.spot, spot, &mut warnings)?;
         let as_of = (self.as_of.or(stated_day))
             .or_else(|| mend::day_from_times(&drafts))
-            .or_else(|| notes.as_of(order, &mut warnings))
+            .or_else(|| notes.as_of(&drafts, order, &mut warnings))
             .or_else(|| mend::day_from_trades(&drafts, &mut warnings));
 
         let mut quotes: Vec<Quote> = drafts.into_iter().filter_map(Draft::into_quote).collect();

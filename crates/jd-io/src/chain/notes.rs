@@ -45,8 +45,6 @@ pub(super) struct Notes<'a> {
     titles: Vec<&'a Record>,
     dates: Vec<(Label, DateText)>,
     pub(super) section: Section,
-    /// Whether quotes took their expiry from an unlabelled date, which then is not the day of the quotes.
-    pub(super) gave_expiry: bool,
 }
 
 impl<'a> Notes<'a> {
@@ -70,12 +68,15 @@ impl<'a> Notes<'a> {
         }
     }
 
-    /// The day of the quotes. One that is not called so comes with a warning.
-    pub(super) fn as_of(&self, order: Order, warnings: &mut Vec<String>) -> Option<Date> {
+    /// The day of the quotes. A date that is not called so must come before every expiry, and comes with a warning.
+    pub(super) fn as_of(&self, drafts: &[Draft], order: Order, warnings: &mut Vec<String>) -> Option<Date> {
         let first = |label: Label| self.dates.iter().find(|entry| entry.0 == label).copied();
+        let is_before =
+            |day: Date| drafts.iter().all(|draft| draft.expiry.and_then(|e| e.years(Some(day))) > Some(0.0));
+        let is_early = |(_, date): &(Label, DateText)| date.resolve(order).ok().is_none_or(is_before);
         let (label, date) = (first(Label::AsOf))
-            .or_else(|| first(Label::Unlabelled).filter(|_| !self.gave_expiry))
-            .or_else(|| first(Label::Made))?;
+            .or_else(|| first(Label::Unlabelled).filter(is_early))
+            .or_else(|| first(Label::Made).filter(is_early))?;
         match date.resolve(order) {
             Ok(day) if label != Label::AsOf => {
                 warnings.push(format!(
@@ -99,6 +100,7 @@ impl<'a> Notes<'a> {
             for (column, cell) in row.cells().enumerate() {
                 let own_label = cell.rsplit_once([':', '=']).or_else(|| cell.rsplit_once(' '));
                 cells.extend(own_label.filter(|(label, _)| is_label(label)).map(|(_, value)| value));
+                cells.extend(named_in_prose(cell));
                 let left = column.checked_sub(1).map_or("", |left| row.cell(left));
                 cells.extend((is_label(left) || above.is_some_and(|a| is_label(a.cell(column)))).then_some(cell));
             }
@@ -107,6 +109,13 @@ impl<'a> Notes<'a> {
         cells.extend(quote_lines.filter(|row| is_number(row.cell(2))).map(|row| row.cell(1)));
         cells.into_iter().filter_map(|cell| number::amount(cell, marks).ok()).find(|spot| near.contains(spot))
     }
+}
+
+/// The word after the likes of `spot` or `underlying price at`.
+fn named_in_prose(text: &str) -> Option<&str> {
+    let mut words = text.split([' ', ':', '=']).filter(|word| !word.is_empty());
+    words.find(|word| Name::new(word).is("spot underlying"))?;
+    words.find(|word| !Name::new(word).is("price last at is of"))
 }
 
 /// The start of the row as one text, in lower case.

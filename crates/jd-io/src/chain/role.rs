@@ -30,10 +30,10 @@ pub(super) enum Role {
 }
 
 /// The names of each role, less the [`FILLERS`]. Of two columns with one role, the one listed first is used.
-const NAMES: [(Role, &str); 18] = [
+const NAMES: [(Role, &str); 19] = [
     (Role::Strike, "strike strikes k exercise basis basispreis ausubungspreis exercice ejercicio stk strk"),
-    (Role::Bid, "bid geld geldkurs achat demande compra denaro"),
-    (Role::Ask, "ask offer brief briefkurs vente offre venta lettera"),
+    (Role::Bid, "bid geld geldkurs achat acheteur demande compra denaro"),
+    (Role::Ask, "ask offer brief briefkurs vente vendeur offre venta lettera"),
     (Role::Last, "mid midpoint mark midquote mitte"),
     (Role::Last, "last lastsale lasttrade lasttraded latest ltp letzter zuletzt dernier ultimo"),
     (Role::Last, "settle settlement close closing schluss schlusskurs abrechnungspreis compensation cloture"),
@@ -51,11 +51,17 @@ const NAMES: [(Role, &str); 18] = [
          timetomaturity timetoexpiry timetoexpiration yearstoexpiry yearstomaturity maturitydays maturityyears \
          expirydays expiryyears restlaufzeit tage jours",
     ),
+    // As in `is_call`. Other columns of types are known by what they hold.
+    (Role::Type, "is flag"),
     (Role::Symbol, "contract contractsymbol contractname contractid instrument instrumentname name description code"),
     (Role::Root, "root rootsymbol class tradingclass"),
     (Role::Root, "symbol ticker security underlyingsymbol underlyingticker"),
     (Role::Spot, "spot underlyingspot index indexlevel s s0 stock stkspot"),
-    (Role::Spot, "underlying underlyinglast underlyingclose underlyingvalue activeunderlying und basiswert sousjacent"),
+    (
+        Role::Spot,
+        "underlying underlyinglast underlyingclose underlyingvalue activeunderlying und basiswert sousjacent \
+         underlyingindex underlyingindexlevel underlyinglevel underlyingmid underlyingstock",
+    ),
     (Role::SpotBid, "underlyingbid"),
     (Role::SpotAsk, "underlyingask"),
     (
@@ -67,7 +73,7 @@ const NAMES: [(Role, &str); 18] = [
 ];
 
 /// Words that add nothing: `Best Bid Price` is `bid`.
-const FILLERS: &str = "price prices px best option opt eod preis kurs prix cours d de";
+const FILLERS: &str = "price prices px best option opt eod preis kurs prix cours d de du";
 
 /// A column's name, understood.
 #[derive(Clone, Debug)]

@@ -165,6 +165,15 @@ impl<'a> Cells<'a> {
         self.leg.column(role).map_or("", |column| self.row.cell(column.index))
     }
 
+    /// The type in its column, which is a word or else says whether the option is what the column is named for.
+    fn payoff(self) -> Option<Payoff> {
+        let text = self.text(Role::Type);
+        symbol::payoff(text).or_else(|| {
+            let is_call = self.leg.column(Role::Type)?.meaning.payoff?.is_call() == symbol::truth(text)?;
+            Some(if is_call { Payoff::Call } else { Payoff::Put })
+        })
+    }
+
     fn error(self, role: Role, remedy: impl Into<String>) -> Error {
         let name = self.leg.column(role).map_or("", |column| &column.name);
         Error::cell(self.row.line, name, self.text(role), remedy)
@@ -188,7 +197,7 @@ impl RowReader<'_> {
         };
 
         let is_alone = block.legs.len() == 1;
-        let stated = symbol::payoff(cells.text(Role::Type)).or(symbol.as_ref().map(|symbol| symbol.payoff));
+        let stated = cells.payoff().or(symbol.as_ref().map(|symbol| symbol.payoff));
         let payoff = match stated.or(cells.leg.payoff).or(suffix.filter(|_| is_alone)) {
             None if is_alone && cells.leg.column(Role::Type).is_none() => self.notes.section.payoff,
             payoff => payoff,
@@ -226,7 +235,7 @@ impl RowReader<'_> {
 
     /// The expiry from its column, the symbol, the time left or a heading, and whether that heading was a bare date.
     fn expiry(
-        &mut self,
+        &self,
         cells: Cells<'_>,
         symbol: Option<&Symbol>,
         time: Option<(f64, Option<f64>)>,
@@ -252,7 +261,6 @@ impl RowReader<'_> {
                 let unread =
                     |remedy| Error::Row { line: cells.row.line, reason: format!("is under a date in doubt: {remedy}") };
                 let is_bare = !self.notes.section.is_labelled;
-                self.notes.gave_expiry |= is_bare;
                 Ok((Some(Expiry::On(heading.resolve(self.order).map_err(unread)?)), is_bare))
             }
             (None, None) => Ok((None, false)),

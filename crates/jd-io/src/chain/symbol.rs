@@ -22,6 +22,12 @@ pub(super) fn payoff(text: &str) -> Option<Payoff> {
         .or_else(|| is(&["p", "put", "puts", "pe", "put option", "verkaufsoption"]).then_some(Payoff::Put))
 }
 
+/// What a cell of a column such as `is_call` says.
+pub(super) fn truth(text: &str) -> Option<bool> {
+    let is = |words: [&str; 3]| words.iter().any(|word| word.eq_ignore_ascii_case(text));
+    is(["true", "yes", "1"]).then_some(true).or_else(|| is(["false", "no", "0"]).then_some(false))
+}
+
 impl Symbol {
     pub(super) fn parse(text: &str) -> Option<Self> {
         let text: String = (9..=80).contains(&text.len()).then(|| text.chars().map(narrow).collect())?;

@@ -9,13 +9,14 @@ use crate::text::record::Record;
 use crate::text::table::{HEAD_ROWS, known_names};
 use crate::{Error, Result};
 
-const DATE: &str = "date dates datetime day time timestamp period week month unix dt caldt datadate tradedate datum tag \
-                    handelstag zeit jour seance fecha data дата 日期 日付 날짜";
+const DATE: &str = "date dates datetime day time timestamp period week month unix dt caldt datadate tradedate datum \
+                    tag handelstag zeit jour seance fecha data дата 日期 日付 날짜";
 const ADJUSTED: &str = "adj adjusted adjclose adjustedclose bereinigt bereinigter ajuste ajustee ajustado rettificata";
 const CLOSE: &str = "close closing closeprice adjclose adjustedclose schluss schlusskurs cloture fermeture cierre \
                      chiusura fechamento slot slotkoers zamkniecie закрытие 收盘 收盘价 終値 종가";
 const LAST: &str = "last lastprice settle settlement zuletzt letzter dernier ultimo";
-const PRICE: &str = "price prc px nav value level index kurs preis wert cours prix valeur precio prezzo koers цена";
+const PRICE: &str =
+    "price prc prccd px nav value level index kurs preis wert cours prix valeur precio prezzo koers цена";
 /// Words of columns that hold something other than the close, even when one of the words above is there too.
 const OTHER: &str = "open opening high low volume vol prev previous prior change chg pct percent return returns ret \
                      dividend dividends split factor turnover trades adjopen adjhigh adjlow adjvolume eroffnung erster \
@@ -24,6 +25,7 @@ const OTHER: &str = "open opening high low volume vol prev previous prior change
 /// Whether a history's header might have this name.
 pub(super) fn is_known(name: &Name) -> bool {
     name.words.len() <= 4 && [DATE, ADJUSTED, CLOSE, LAST, PRICE, OTHER].iter().any(|list| name.has(list))
+        || name.is("t c")
 }
 
 pub(super) fn is_adjusted(name: &Name) -> bool {
@@ -36,7 +38,7 @@ fn is_other(name: &Name) -> bool {
 
 /// How well a name suits the close; lower is better.
 fn rank(name: &Name) -> Option<usize> {
-    let kinds = [is_adjusted(name), name.has(CLOSE), name.has(LAST), name.has(PRICE)];
+    let kinds = [is_adjusted(name), name.has(CLOSE) || name.is("c"), name.has(LAST), name.has(PRICE)];
     kinds.iter().position(|is| *is).filter(|_| !is_other(name) && !name.has(DATE))
 }
 

@@ -39,7 +39,7 @@ impl Fault {
         match self {
             Self::Malformed => format!("give {wanted}"),
             Self::Ambiguous => {
-                "its mark could be a decimal mark or a thousands mark, so give --decimal point or --decimal comma"
+                "its mark could be a decimal mark or a thousands mark, so rewrite it or give --decimal point or comma"
                     .into()
             }
         }

@@ -69,6 +69,9 @@ fn other_spellings_give_the_same_terms() {
             "put,american,1050.5,73d,-3e-2,0.25,0.9,2,merton mean=-0.1 sd=0.2,0.2:1.5,NA,out,0,0",
         ),
     ];
+    for expiry in ["20250315", "45731", "3/15/25", "10.428571428571429w"] {
+        assert!((with("expiry", expiry).unwrap().contract().expiry() - 0.2).abs() < 1e-15, "{expiry}");
+    }
     for (header, cells) in spellings {
         assert_eq!(with(header, cells).unwrap(), clean, "{header}");
     }
@@ -157,6 +160,7 @@ fn a_bad_fill_is_reported_once_by_its_flag() {
         &["line 2", "from --rebate"],
     );
     assert_refused(call().fill(Column::Rebate, "3").single(), &["--rebate is '3'", "barrier"]);
+    assert_refused(call().fill(Column::Strike, "1,250").single(), &["--strike is '1,250'", "thousands"]);
     assert_refused(BookReader::default().single(), &["--type is missing"]);
 }
 

@@ -21,7 +21,19 @@ const QUOTES: [(Payoff, f64, f64, f64); 4] =
     [(Call, 95.0, 8.0, 8.5), (Call, 105.0, 2.0, 2.5), (Put, 95.0, 1.0, 1.5), (Put, 105.0, 5.0, 5.5)];
 
 /// Each holds [`QUOTES`] for 2025-06-20. The flags say whether it also gives the spot, 101.5, and the day, 2025-03-03.
-pub(crate) const LAYOUTS: [(bool, bool, &str); 15] = [
+pub(crate) const LAYOUTS: [(bool, bool, &str); 17] = [
+    (
+        true,
+        true,
+        "XYZ options - underlying at 101.50 - 3 March 2025\nexpiry,strike,is_call,bid,ask\n2025-06-20,95,True,8,8.5\n\
+         2025-06-20,95,False,1,1.5\n2025-06-20,105,True,2,2.5\n2025-06-20,105,False,5,5.5\n",
+    ),
+    (
+        false,
+        false,
+        "Ticker,Strike,Bid,Ask,Ticker,Strike,Bid,Ask\n20-Jun-25 (109d); CSize 100\n\
+         XYZ 6/20/25 C95,95,8,8.5,XYZ 6/20/25 P95,95,1,1.5\nXYZ 6/20/25 C105,105,2,2.5,XYZ 6/20/25 P105,105,5,5.5\n",
+    ),
     (
         true,
         true,
@@ -166,6 +178,8 @@ fn prices_in_coin_are_converted() {
 fn large_strikes_are_not_taken_for_thousandths() {
     let file = "expiry,type,strike_price,bid,ask\n2025-06-20,C,38000,900,910\n2025-06-20,C,45000,10,12\n";
     assert_eq!(read(file).unwrap().quotes()[0].strike(), 38_000.0);
+    let coin = "symbol,strike_price,bid,ask,underlying_price\nBTC-20JUN25-80000-C,80000,0.125,0.25,80000\n";
+    assert_eq!(summary(&read(coin).unwrap()), [(Call, 80_000.0, 10_000.0, 20_000.0)]);
 }
 
 #[test]
@@ -220,6 +234,7 @@ fn quotes_without_a_type_are_read_only_if_their_prices_show_it() {
     assert_eq!(read(&file([12, 5, 1])).unwrap().quotes()[0].payoff(), Call);
     assert_eq!(read(&file([1, 5, 12])).unwrap().quotes()[0].payoff(), Put);
     assert_refused(read(&file([1, 5, 2])), &["calls from puts"]);
+    assert_refused(read("T,K,Price\n1,90,12\n1,90,1\n"), &["calls from puts"]);
 }
 
 #[test]

@@ -9,7 +9,8 @@ fn read(file: &str) -> jd_io::Result<History> {
 }
 
 /// Each has a close of 10.5 on 2024-01-12 and of 11.25 on 2024-01-16, in the column named first.
-pub(crate) const LAYOUTS: [(&str, &str); 18] = [
+pub(crate) const LAYOUTS: [(&str, &str); 19] = [
+    ("c", "t,o,h,l,c,v\n1705017600000,9,12,8,10.5,100\n1705363200000,9,12,8,11.25,100\n"),
     ("Close", "Price,Close\nTicker,XY\nDate,\n45303,10.5\n45307,11.25\n"),
     ("Adj Close", "Date,Open,Close,Adj Close,Volume\n2024-01-12,20,21,10.5,900\n2024-01-16,22,23,11.25,800\n"),
     ("Close", "Date,Close,Adj Close\n2024-01-12,10.5,\n2024-01-16,11.25,\n"),
