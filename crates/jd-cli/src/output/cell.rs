@@ -123,6 +123,10 @@ fn is_formula(text: &str) -> bool {
 
 fn write_csv_text(text: &str, out: &mut String) {
     let guard = if is_formula(text) { "'" } else { "" };
+    if text.bytes().all(|byte| matches!(byte, b' '..=b'~') && !matches!(byte, b',' | b'"' | b';')) {
+        out.push_str(guard);
+        return out.push_str(text);
+    }
     let text = printable(text, &['\n', '\t']);
     // Some spreadsheets split at semicolons and tabs too, which would start a cell in the middle of this one.
     if text.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b';' | b'\t')) {

@@ -52,13 +52,16 @@ fn price<R: Read + Send>(
     let has_lines = args.book.is_some();
     let job = Job { engine, tolerance: args.accuracy.tol, greeks: args.greeks, has_lines, parser: book.parser(), kept };
 
+    // In JSON each row repeats the names, and in every format a short row is padded to the header's width.
+    let header_bytes = names.iter().map(|name| name.len() + 1).sum();
+    let mut next_batch = || read_batch(&mut book, header_bytes).with_context(|| name.to_owned());
     let (mut rows, mut tally, progress) = (Rows::new(format, &names), Tally::default(), spinner());
-    let (mut batch, mut done) = (read_batch(&mut book).with_context(|| name.to_owned())?, Vec::new());
+    let (mut batch, mut done) = (next_batch()?, Vec::new());
     while !batch.is_empty() {
         // One thread writes the last batch and reads the next, and then helps with this one.
         let write_and_read = || {
             progress.suspend(|| sink.write(&done))?;
-            read_batch(&mut book).with_context(|| name.to_owned())
+            next_batch()
         };
         let (next, text) = rayon::join(write_and_read, || job.run(&batch, &mut rows, &mut tally));
         (batch, done) = (next?, text);
@@ -82,11 +85,11 @@ fn price<R: Read + Send>(
     Ok(if tally.failed == 0 { Outcome::Done } else { Outcome::SomeFailed })
 }
 
-fn read_batch<R: Read>(book: &mut Book<R>) -> jd_io::Result<Vec<Row>> {
+fn read_batch<R: Read>(book: &mut Book<R>, header_bytes: usize) -> jd_io::Result<Vec<Row>> {
     let (mut batch, mut bytes) = (Vec::new(), 0);
     while batch.len() < BATCH_ROWS && bytes < BATCH_BYTES {
         let Some(row) = book.next().transpose()? else { break };
-        bytes += row.size();
+        bytes += row.size() + header_bytes;
         batch.push(row);
     }
     Ok(batch)

@@ -3,12 +3,13 @@
 use jd_io::Terms;
 use jd_model::Curve;
 
-/// Each kind of slip: its column, the largest value that is likely, and what was probably meant.
-const KINDS: [(&str, f64, &str); 4] = [
-    ("rate", 1.0, "5% is written 0.05 or 5%"),
-    ("yield", 1.0, "2% is written 0.02 or 2%"),
-    ("vol", 3.0, "20% is written 0.2 or 20%"),
-    ("expiry", 50.0, "it is in years, and 90 days is written 90d"),
+/// Each kind of slip: its column, the sizes between which a value is suspect, and what was probably meant.
+const KINDS: [(&str, f64, f64, &str); 5] = [
+    ("rate", 1.0, f64::MAX, "5% is written 0.05 or 5%"),
+    ("yield", 1.0, f64::MAX, "2% is written 0.02 or 2%"),
+    ("vol", 3.0, f64::MAX, "20% is written 0.2 or 20%"),
+    ("vol", 0.0, 0.01, "it is yearly, and 20% is written 0.2 or 20%, or 20 under a heading with %"),
+    ("expiry", 50.0, f64::MAX, "it is in years, and 90 days is written 90d"),
 ];
 
 /// The first line and value of each kind of slip.
@@ -21,9 +22,9 @@ impl Slips {
         let market = terms.market();
         let [rate, dividend_yield, vol] = [market.rate(), market.dividend_yield(), terms.model().vol()].map(largest);
         for ((first, kind), value) in
-            self.0.iter_mut().zip(KINDS).zip([rate, dividend_yield, vol, terms.contract().expiry()])
+            self.0.iter_mut().zip(KINDS).zip([rate, dividend_yield, vol, vol, terms.contract().expiry()])
         {
-            if value.abs() > kind.1 {
+            if kind.1 < value.abs() && value.abs() < kind.2 {
                 first.get_or_insert((line, value));
             }
         }
@@ -36,10 +37,10 @@ impl Slips {
 
     /// One warning for each kind that was seen. `has_lines` is false for an option given by flags.
     pub(super) fn warnings(self, has_lines: bool) -> impl Iterator<Item = String> {
-        self.0.into_iter().zip(KINDS).filter_map(move |(first, (column, _, hint))| {
+        self.0.into_iter().zip(KINDS).filter_map(move |(first, (column, .., hint))| {
             let (line, value) = first?;
             let place = if has_lines { format!("line {line}: ") } else { String::new() };
-            Some(format!("{place}{column} is {value}, which was priced as given but is unusually large: {hint}"))
+            Some(format!("{place}{column} is {value}, which is unusual but was priced as given: {hint}"))
         })
     }
 }

@@ -71,7 +71,8 @@ fn unused_columns_and_unit_slips_are_warned_of_once() {
     assert_eq!(warnings.len(), 3, "{run:?}");
     assert!(warnings[0].contains("'id', 'yeild'"));
     assert!(warnings[1].contains("line 3: rate is 5") && warnings[2].contains("line 3: vol is 4"));
-    assert_eq!(jumpdiff(FILLED, "strike\n90\n").exits(0).err, "");
+    assert_eq!(jumpdiff(FILLED, "strike,vol\n90,0\n90,1%\n90,3\n").exits(0).err, "");
+    assert!(jumpdiff(FILLED, "strike,vol (%)\n90,0.2\n").exits(0).err.contains("vol is 0.002"));
 }
 
 #[test]
