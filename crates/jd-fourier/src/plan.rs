@@ -57,14 +57,6 @@ impl Plan {
         Ok(plan)
     }
 
-    /// Whether the points meet the tolerance under `model`.
-    pub fn covers(&self, model: &JumpDiffusion) -> bool {
-        let transition = Transition::new(model, &self.market, 0.0, self.expiry);
-        let shortest = Grid::spaced(&transition, &self.demand);
-        shortest.period <= self.grid.period
-            && shortest.resized(self.grid.period, self.grid.terms).has_enough_terms(&transition, &self.demand)
-    }
-
     /// Chooses the points anew, to meet the tolerance under `model`, and then stretches both the period and the highest
     /// frequency by `padding`, which is at least 1. If more than [`MAX_TERMS`] would be needed before that, it returns
     /// an error and leaves the plan as it was.
@@ -88,11 +80,6 @@ impl Plan {
     /// The points z. Their imaginary parts are (n + ½) times one spacing, and their number is a multiple of 8.
     pub fn points(&self) -> &[Complex64] {
         &self.points
-    }
-
-    /// M at each point, under `model`.
-    pub fn transform(&self, model: &JumpDiffusion) -> Vec<Complex64> {
-        Transition::new(model, &self.market, 0.0, self.expiry).transform(self.grid.line(), self.grid.terms)
     }
 
     /// Sets `prices`, one a strike, to those of the out-of-the-money options (puts below a strike of 1, and otherwise

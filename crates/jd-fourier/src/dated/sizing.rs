@@ -85,6 +85,8 @@ impl<'a> Job<'a> {
         while layout.terms > FEWEST_TERMS && operations(&layout) > MOST_OPERATIONS / 8 {
             layout.terms /= 2;
         }
+        // Two changes make an estimate, so there are at least three passes.
+        let fewest = 4 * layout.terms;
         let mut last = self.solve(layout, f64::INFINITY);
         let mut last_change = f64::INFINITY;
         loop {
@@ -97,7 +99,7 @@ impl<'a> Job<'a> {
             let can_improve = next.error > tolerance && unsettled > 0.1 * settled;
             let can_go_on =
                 layout.terms < MOST_TERMS && next.work.operations() + 2 * operations(&layout) <= MOST_OPERATIONS;
-            if !can_improve || (last_change.is_finite() && !can_go_on) {
+            if !can_improve || (layout.terms >= fewest && !can_go_on) {
                 return next;
             }
             (last, last_change) = (next, change);

@@ -128,7 +128,7 @@ impl Grid {
         Self { period, terms, ..self }
     }
 
-    pub(crate) fn has_enough_terms(&self, transition: &Transition<'_>, demand: &Demand) -> bool {
+    fn has_enough_terms(&self, transition: &Transition<'_>, demand: &Demand) -> bool {
         weigh(demand.sharpness, self.left_out(transition)) <= 1.0
     }
 

@@ -2,6 +2,7 @@
 
 use jd_fourier::plan::Plan;
 use jd_model::Series;
+use jd_model::support::LogReturn;
 
 use crate::*;
 
@@ -49,13 +50,12 @@ fn a_list_of_strikes_matches_mertons_series() {
 #[test]
 fn a_plan_gives_prices_and_their_slopes() {
     let (model, market, strikes) = (model(0.15, 0.8, LAWS[0]), market(1.0, 0.0, 0.0), [0.7, 0.95, 1.0, 1.3]);
-    let mut plan = Plan::new(&model, 0.5, &strikes, 1e-12).unwrap();
-    let (calmer, wilder) = (model.with_vol(0.13).unwrap(), model.with_intensity(1.2).unwrap());
-    assert!(plan.covers(&model) && !plan.covers(&calmer) && !plan.covers(&wilder));
+    let mut plan = Plan::new(&model.with_intensity(0.0).unwrap(), 0.5, &strikes, 1e-12).unwrap();
     plan.refit(&model, 1.3).unwrap();
-    assert!(plan.covers(&calmer) && plan.covers(&wilder));
+    assert!(plan.refit(&model.with_vol(0.0).unwrap(), 1.0).is_err());
 
-    let transform = plan.transform(&model);
+    let log_return = LogReturn::new(&model, &market, 0.0, 0.5);
+    let transform: Vec<_> = plan.points().iter().map(|z| log_return.exponent(-Complex64::I * z).exp()).collect();
     let by_vol: Vec<_> =
         plan.points().iter().zip(&transform).map(|(z, value)| value * 0.15 * 0.5 * z * (z - 1.0)).collect();
     let (mut prices, mut vegas) = ([0.0; 4], [0.0; 4]);
