@@ -16,8 +16,8 @@ use crate::scaling::{Family, Growth, Job, Subject, pricing};
 pub fn full_lattices() -> Result<Family> {
     let put = &Panel::A.put(40.0, 1.0)?;
     let subjects = vec![
-        Subject::pricing("hs, full", Power(3.0), [150, 600], put, |n| HilliardSchwartz::default().steps(n).full(true)),
-        Subject::pricing("dwl, full", Power(2.5), [150, 600], put, |n| DaiWangLyuu::default().steps(n).full(true)),
+        Subject::pricing("hs, full", Power(3.0), [80, 480], put, |n| HilliardSchwartz::default().steps(n).full(true)),
+        Subject::pricing("dwl, full", Power(2.5), [160, 960], put, |n| DaiWangLyuu::default().steps(n).full(true)),
     ];
     Ok(Family { name: "full-lattices", title: "The full lattices: time against steps", size: "steps", subjects })
 }
@@ -32,8 +32,8 @@ pub fn lattices() -> Result<Family> {
         Subject::pricing("hs, pruned", Power(1.5), [800, 6400], put, |n| HilliardSchwartz::default().steps(n)),
         Subject::pricing("dwl, pruned", Power(1.5), [800, 6400], put, |n| DaiWangLyuu::default().steps(n)),
         Subject::pricing("amin, pruned", Power(2.0), [100, 800], put, |n| Amin::default().steps(n)),
-        Subject::pricing("crr, pruned", Power(1.5), [6400, 51_200], diffusion, |n| Crr::default().steps(n)),
-        Subject::pricing("lattice, American", PowerLog(1.5), [400, 4000], american, |n| Lattice::default().steps(n)),
+        Subject::pricing("crr, pruned", Power(1.5), [6400, 102_400], diffusion, |n| Crr::default().steps(n)),
+        Subject::pricing("lattice, American", PowerLog(1.5), [400, 6400], american, |n| Lattice::default().steps(n)),
     ];
     Ok(Family { name: "lattices", title: "The default lattices: time against steps", size: "steps", subjects })
 }

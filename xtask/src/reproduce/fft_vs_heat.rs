@@ -119,7 +119,8 @@ fn equal_mesh(run: &Run) -> Result<Section> {
     let mut section = Section::new(
         "The whole solve, set-up included, with the steps and the domains of the paper's tables above. The error is \
          the largest at the three spots. The ratios are the FFT's figure over the other's, so above 1 the paper's \
-         evaluator wins; the operations are those that our solver counts. Our FFT is a real-input, vectorised one.",
+         evaluator wins; the operations are those that our solver counts. Our FFT takes real input and is vectorised, \
+         while each step of the heat equation is a tridiagonal solve in which every node waits for the one before.",
     );
     let mut plot = Plot::new("The paper's evaluators against the FFT", "seconds", "largest error").log_x().log_y();
     let (mut matches, mut agreement) = (Matches::new(), Vec::new());

@@ -61,7 +61,9 @@ impl Report {
     pub(super) fn markdown(&self, quick: bool, elapsed: Duration) -> Result<String> {
         let times = match quick {
             true => "It was a quick run, which times nothing.",
-            false => "Each time below is the processor time of one thread, in the fastest of up to nine rounds.",
+            false => {
+                "Each time below is the processor time of one thread, in the fastest of several rounds; a job of a second or more runs once."
+            }
         };
         let build = if cfg!(debug_assertions) { "dev" } else { "release" };
         let run = format!(

@@ -137,8 +137,8 @@ pub(super) fn table_4(run: &Run) -> Result<Section> {
 
 pub(super) fn figure_7(run: &Run) -> Result<Section> {
     const BIN: f64 = 0.005;
-    /// The tallest density that is drawn: two of the laws peak far higher at 0.
-    const TOP: f64 = 20.0;
+    /// The tallest density that is drawn: the double-gamma one has no bound just below 0.
+    const TOP: f64 = 28.0;
     let [(name, empirical), others @ ..] = Fit::of(run)?.laws()?;
     let edges = (-40..40).map(|bin| (f64::from(bin) * BIN, f64::from(bin + 1) * BIN));
     let bars = edges.map(|(left, right)| (left, right, (empirical.cdf(right) - empirical.cdf(left)) / BIN));
