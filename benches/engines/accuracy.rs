@@ -19,11 +19,11 @@ fn tolerances(method: Method, tolerances: &[f64]) -> Ladder {
     tolerances.iter().map(setting).collect()
 }
 
-/// The methods that price jumps with early exercise.
-fn american_methods() -> Vec<Ladder> {
+/// The methods that price jumps with early exercise; `pide` and `lattice` get these tolerances.
+fn path_methods(pide: &[f64], lattice: &[f64]) -> Vec<Ladder> {
     vec![
-        tolerances(Method::Pide, &[1e-2, 1e-3, 1e-4, 1e-5]),
-        tolerances(Method::Lattice, &[1e-1, 1e-2, 1e-3, 1e-4]),
+        tolerances(Method::Pide, pide),
+        tolerances(Method::Lattice, lattice),
         steps(Method::HilliardSchwartz, [50, 200, 800, 3200]),
         steps(Method::DaiWangLyuu, [50, 200, 800, 3200]),
         steps(Method::Amin, [50, 100, 200, 400]),
@@ -41,7 +41,7 @@ fn european_methods() -> Vec<Ladder> {
         tolerances(Method::Cos, &[1e-1, 1e-3, 1e-5, 1e-8]),
         tolerances(Method::Series, &[1e-8]),
     ];
-    american_methods().into_iter().chain(european).collect()
+    path_methods(&[1e-2, 1e-4, 1e-6], &[1e-2, 1e-5, 1e-8]).into_iter().chain(european).collect()
 }
 
 /// An option whose price is known.
@@ -71,7 +71,7 @@ pub(crate) fn run(bench: &mut Bench, output: &mut Output) -> Result<()> {
         uncertainty: 1e-6,
     };
     measure(bench, output, &european, european_methods())?;
-    measure(bench, output, &american, american_methods())
+    measure(bench, output, &american, path_methods(&[1e-2, 1e-4, 1e-5], &[1e-2, 1e-3, 1e-4]))
 }
 
 fn measure(bench: &mut Bench, output: &mut Output, target: &Target, ladders: Vec<Ladder>) -> Result<()> {
