@@ -51,14 +51,15 @@ pub fn generating_functions() -> Result<Family> {
     Ok(Family { name: "generating-functions", title, size: "steps", subjects })
 }
 
-/// Each of Carr and Mayo's evaluators with its order, its sizes and a call whose law it takes.
-fn evaluators() -> Result<[(&'static str, Evaluator, Growth, [usize; 2], Case); 4]> {
+/// The subject that `make` gives for each of Carr and Mayo's evaluators, from its name, its order, its sizes and a
+/// call whose law it takes.
+fn by_evaluator(make: impl Fn(Evaluator, &'static str, Growth, [usize; 2], Case) -> Subject) -> Result<Vec<Subject>> {
     let (merton, kou) = (carr_mayo_merton(Payoff::Call)?, carr_mayo_kou()?);
-    Ok([
-        ("heat equation", Evaluator::Heat, Power(1.0), [1000, 100_000], merton.clone()),
-        ("recursion", Evaluator::Recursion, Power(1.0), [1000, 100_000], kou),
-        ("FFT", Evaluator::Fft, PowerLog(1.0), [1000, 100_000], merton.clone()),
-        ("quadrature", Evaluator::Quadrature, Power(2.0), [500, 5000], merton),
+    Ok(vec![
+        make(Evaluator::Heat, "heat equation", Power(1.0), [1000, 100_000], merton.clone()),
+        make(Evaluator::Recursion, "recursion", Power(1.0), [1000, 100_000], kou),
+        make(Evaluator::Fft, "FFT", PowerLog(1.0), [1000, 100_000], merton.clone()),
+        make(Evaluator::Quadrature, "quadrature", Power(2.0), [500, 5000], merton),
     ])
 }
 
@@ -76,25 +77,24 @@ fn jump_integral(call: &Case, evaluator: Evaluator, nodes: usize) -> Result<Job>
 
 /// One jump integral by each evaluator.
 pub fn jump_integrals() -> Result<Family> {
-    let subjects = evaluators()?.map(|(name, evaluator, growth, sizes, call)| {
+    let subjects = by_evaluator(|evaluator, name, growth, sizes, call| {
         Subject::new(name, growth, sizes, move |nodes| jump_integral(&call, evaluator, nodes))
-    });
+    })?;
     let title = "One jump integral: time against nodes";
-    Ok(Family { name: "jump-integrals", title, size: "nodes", subjects: subjects.into() })
+    Ok(Family { name: "jump-integrals", title, size: "nodes", subjects })
 }
 
 /// Carr and Mayo's solver with each evaluator, and `pide` on an American put, all at 10 time steps.
 pub fn solvers() -> Result<Family> {
     const STEPS: usize = 10;
-    let subjects = evaluators()?.map(|(name, evaluator, growth, sizes, call)| {
+    let mut subjects = by_evaluator(|evaluator, name, growth, sizes, call| {
         let solver = CarrMayo::default().steps(STEPS).evaluator(evaluator);
         Subject::pricing(name, growth, sizes, &call, move |nodes| solver.nodes(nodes))
-    });
+    })?;
     let put = &Panel::A.put(40.0, 1.0)?.american();
     let pide = |nodes| Pide::default().steps(STEPS).nodes(nodes);
-    let american = Subject::pricing("pide, American", PowerLog(1.0), [500, 16_000], put, pide);
-    let (title, subjects) = ("Ten steps of the PIDE: time against nodes", subjects.into_iter().chain([american]));
-    Ok(Family { name: "solvers", title, size: "nodes", subjects: subjects.collect() })
+    subjects.push(Subject::pricing("pide, American", PowerLog(1.0), [500, 16_000], put, pide));
+    Ok(Family { name: "solvers", title: "Ten steps of the PIDE: time against nodes", size: "nodes", subjects })
 }
 
 /// The engines with no mesh, each against its own kind of size.
