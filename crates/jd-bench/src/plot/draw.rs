@@ -3,7 +3,6 @@
 use std::io;
 
 use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -30,6 +29,9 @@ const COLORS: [RGBColor; 10] = [
     RGBColor(140, 160, 30),
 ];
 const GRID: RGBColor = RGBColor(225, 225, 225);
+/// The widths of lines, in drawing units. Nothing else has the dashed one, so it marks the lines to dash.
+const SOLID: u32 = 7;
+const DASHED: u32 = 6;
 
 pub(super) fn svg(plot: &Plot, figures: &[Figure], x: Axis, y: Axis) -> Drawn<String> {
     let title = layout::title_lines(&plot.title);
@@ -53,7 +55,10 @@ pub(super) fn svg(plot: &Plot, figures: &[Figure], x: Axis, y: Axis) -> Drawn<St
     }
     // The view box stays in drawing units, and the size that is shown becomes pixels.
     let size = |scale| format!(r#"width="{}" height="{}""#, WIDTH / scale, height / scale);
-    Ok(svg.replacen(&size(1), &size(SCALE), 1))
+    // plotters would write an element for every dash, which a long line makes enormous.
+    let dashed = format!(r#"stroke-width="{DASHED}""#);
+    let dashes = format!(r#"{dashed} stroke-dasharray="{} {}""#, 7 * SCALE, 4 * SCALE);
+    Ok(svg.replacen(&size(1), &size(SCALE), 1).replace(&dashed, &dashes))
 }
 
 fn font(size: i32) -> TextStyle<'static> {
@@ -138,12 +143,11 @@ impl<'a, 'b> Pen<'a, 'b> {
     }
 
     fn line(&self, mut path: Vec<Pixel>) -> Drawn {
-        let stroke = self.color().stroke_width(7 * SCALE as u32 / 4);
+        let stroke = self.color().stroke_width(if self.dashed { DASHED } else { SOLID });
         path.dedup();
         match path.len() {
             0 => Ok(()),
             1 => self.marker(path[0]),
-            _ if self.dashed => self.area.draw(&DashedPathElement::new(path, 7 * SCALE, 4 * SCALE, stroke)),
             _ => self.area.draw(&PathElement::new(path, stroke)),
         }
     }

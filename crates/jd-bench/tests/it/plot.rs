@@ -65,3 +65,12 @@ fn what_cannot_be_shown_is_refused() {
     assert!(message(plot().log_x().with(Trace::line("a", [(0.0, 1.0)]))).starts_with("x is 0"));
     assert!(message(plot().with(Trace::line("a", vec![(1.0, 1.0); 1_000_001]))).contains("past the limit"));
 }
+
+#[test]
+fn the_document_grows_with_the_points_and_not_with_the_dashes() {
+    let zigzag = || (0..100_000).map(|index| (f64::from(index), f64::from(index % 2)));
+    let plot = Plot::new("", "x", "y").with(Trace::line("", zigzag()).dashed()).with(Trace::line("", zigzag().take(9)));
+    let svg = plot.to_svg().unwrap();
+    assert_eq!(svg.matches("stroke-dasharray").count(), 1);
+    assert!(svg.len() < 12 * 100_000);
+}
