@@ -1,6 +1,7 @@
 //! Many options at once: grouped into chains, and priced on all cores.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hasher};
 
 use jd_model::{Contract, Curve, Greeks, JumpDiffusion, Market, Pricer, Result, RiskPricer, Valuation};
 use rayon::prelude::*;
@@ -39,14 +40,18 @@ impl Position {
         &self.contract
     }
 
-    /// Numbers that are the same for rows that share a chain, and seldom for others.
-    fn fingerprint(&self) -> [u64; 7] {
-        let expiry = self.contract.expiry();
-        let total = |curve: &Curve| curve.integral(0.0, expiry);
-        let growth = self.model.laws().map(|(_, law)| law.mean_growth()).sum();
+    /// A number that is the same for rows that share a chain, and seldom for others.
+    fn fingerprint(&self) -> u64 {
         let (model, market) = (&self.model, &self.market);
-        let curves = [market.rate(), market.dividend_yield(), model.vol(), model.intensity()].map(total);
-        [expiry, market.spot(), growth, curves[0], curves[1], curves[2], curves[3]].map(f64::to_bits)
+        let curves = [market.rate(), market.dividend_yield(), model.vol(), model.intensity()];
+        let pieces = curves.into_iter().flat_map(Curve::pieces).flat_map(<[f64; 2]>::from);
+        // Many laws are set to have no mean growth, so one point of the distribution tells them apart.
+        let laws = model.laws().flat_map(|(_, law)| [law.mean_growth(), law.cdf(-0.03)]);
+        let mut hasher = DefaultHasher::new();
+        for number in [self.contract.expiry(), market.spot()].into_iter().chain(pieces).chain(laws) {
+            hasher.write_u64(number.to_bits());
+        }
+        hasher.finish()
     }
 
     fn shares_chain(&self, other: &Self) -> bool {
@@ -58,7 +63,7 @@ impl Position {
 /// to be a job of its own.
 fn chains(book: &[Position]) -> Vec<Vec<usize>> {
     let mut chains: Vec<Vec<usize>> = Vec::new();
-    let mut open: HashMap<[u64; 7], usize> = HashMap::new();
+    let mut open: HashMap<u64, usize> = HashMap::new();
     for (row, position) in book.iter().enumerate() {
         if position.contract.is_path_dependent() || !position.market.dividends().is_empty() {
             chains.push(vec![row]);
