@@ -9,6 +9,8 @@ use super::parity::Parity;
 /// The slope of the parity line is trusted where it gives the rate within this standard error, a year. It does not
 /// at short expiries, where a discount factor is too close to 1 for the quotes to resolve.
 const RATE_ERROR: f64 = 0.003;
+/// With nothing better, it is used where it gives the discount factor within this standard error.
+const ROUGH_DISCOUNT_ERROR: f64 = 0.01;
 /// Rates a year outside this range say that the quotes do not obey parity.
 const PLAUSIBLE_RATES: std::ops::RangeInclusive<f64> = -0.1..=1.0;
 
@@ -83,7 +85,7 @@ fn discounts(smiles: &[(f64, Parity)], market: Option<&Market>) -> Vec<(f64, Sou
         (own_rate(smile, RATE_ERROR).map(|rate| (at(rate), Source::Parity)))
             .or_else(|| market.map(|market| (market.discount(expiry), Source::Market)))
             .or_else(|| nearby().map(|rate| (at(rate), Source::OtherExpiries)))
-            .or_else(|| own_rate(smile, f64::INFINITY).map(|rate| (at(rate), Source::Parity)))
+            .or_else(|| own_rate(smile, ROUGH_DISCOUNT_ERROR / expiry).map(|rate| (at(rate), Source::Parity)))
             .unwrap_or((1.0, Source::Assumed))
     };
     smiles.iter().map(discount).collect()

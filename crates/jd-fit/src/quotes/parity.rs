@@ -60,15 +60,14 @@ impl Parity {
         total(&value) / total(&|_| 1.0)
     }
 
-    /// The least-squares slope, where there are two strikes and it is a discount factor. Two strikes leave its
-    /// error unknown, and so infinite.
+    /// The least-squares slope, where it is a discount factor and there are strikes enough to judge its error.
     pub(super) fn slope(&self) -> Option<Slope> {
         let (strike, difference) = (self.mean(|pair| pair.strike), self.mean(|pair| pair.difference));
         let variance = self.mean(|pair| (pair.strike - strike).powi(2));
         let discount = -self.mean(|pair| (pair.strike - strike) * (pair.difference - difference)) / variance;
         let scatter = self.mean(|pair| (pair.difference - difference + discount * (pair.strike - strike)).powi(2));
-        let freedom = self.pairs.len().checked_sub(2)? as f64;
-        let standard_error = if freedom > 0.0 { (scatter / variance / freedom).sqrt() } else { f64::INFINITY };
+        let freedom = self.pairs.len().checked_sub(2).filter(|freedom| *freedom > 0)? as f64;
+        let standard_error = (scatter / variance / freedom).sqrt();
         (discount > 0.0 && discount.is_finite()).then_some(Slope { discount, standard_error })
     }
 

@@ -61,6 +61,16 @@ fn a_short_expiry_borrows_its_rate() {
 }
 
 #[test]
+fn a_lone_pair_gives_a_forward_but_no_discount() {
+    let pair = &quotes(0.5)[index(Payoff::Call, 102)..][..2];
+    let alone = surface(pair);
+    assert_eq!((alone.smiles()[0].discount(), alone.smiles()[0].discount_source()), (1.0, Source::Assumed));
+    let with_rate = Screen::default().market(Market::new(90.0, 0.05).unwrap()).surface(pair).unwrap();
+    assert_eq!(with_rate.smiles()[0].discount_source(), Source::Market);
+    assert_close(with_rate.smiles()[0].forward(), market().forward(0.5), 1e-9);
+}
+
+#[test]
 fn two_roots_on_one_date_have_their_own_forwards() {
     let scaled = |quote: &Quote| {
         Quote::new(quote.payoff(), 1.02 * quote.strike(), 0.5, 1.02 * quote.bid(), 1.02 * quote.ask()).unwrap()
