@@ -24,7 +24,7 @@ pub(crate) fn run(args: &Args, common: &Common) -> anyhow::Result<Outcome> {
     let fit = calibrator.calibrate(&quotes.surface)?;
 
     for bound in fit.active_bounds() {
-        output::warn(format_args!("{bound}, so the quotes do not settle it: --bound sets another range"));
+        output::warn(format_args!("{bound}, so the bound set it and not the quotes: --bound gives another range"));
     }
     if !fit.converged() {
         output::warn(

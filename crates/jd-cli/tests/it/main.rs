@@ -1,6 +1,8 @@
 //! Tests that drive the `jumpdiff` binary.
 
 mod book;
+mod calibrate;
+mod fit;
 mod formats;
 mod reference;
 mod run;
