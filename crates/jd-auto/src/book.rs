@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hasher};
 
-use jd_model::{Contract, Curve, Greeks, JumpDiffusion, Market, Pricer, Result, RiskPricer, Valuation};
+use jd_model::{Contract, Curve, Greeks, JumpDiffusion, JumpLaw, Market, Pricer, Result, RiskPricer, Valuation};
 use rayon::prelude::*;
 
 use crate::Engine;

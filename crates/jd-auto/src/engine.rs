@@ -167,7 +167,9 @@ impl Engine {
                 Built::PriceOnly(Box::new(set!(self, jd_lattice::HilliardSchwartz::default(), steps)))
             }
             Method::DaiWangLyuu => Built::PriceOnly(Box::new(set!(self, jd_lattice::DaiWangLyuu::default(), steps))),
-            Method::Lattice => Built::WithGreeks(Box::new(set!(self, jd_lattice::Lattice::default(), tolerance, steps))),
+            Method::Lattice => {
+                Built::WithGreeks(Box::new(set!(self, jd_lattice::Lattice::default(), tolerance, steps)))
+            }
         })
     }
 }
