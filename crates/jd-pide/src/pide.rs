@@ -4,10 +4,44 @@ use jd_model::limits::{MAX_NODES, MAX_STEPS};
 use jd_model::support::{Problem, check};
 use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Risk, RiskPricer, Valuation};
 
-use crate::adaptive::{Goal, Request, Size, solve};
+use crate::adaptive::{Size, Solver};
 use crate::{Evaluator, ExerciseBoundary};
 
 /// A finite-difference solver for every contract, jump law and curve, to a tolerance.
+///
+/// With x = ln S and τ the time to expiry, it solves
+///
+/// V_τ = ½σ²·V_xx + (r − q − ½σ² − λκ)·V_x − (r + λ)·V + λ·E\[V(x + Y)\],
+///
+/// where λ is the intensity, Y the log jump and κ = E\[e^Y\] − 1, with V at least the payoff wherever the holder may
+/// exercise. The equation and the jump integral's [`Evaluator`]s are those of Carr and Mayo, "On the Numerical
+/// Evaluation of Option Prices in Jump Diffusion Processes"; for their own scheme see [`CarrMayo`](crate::CarrMayo).
+/// This one differs:
+///
+/// - The mesh is fourth-order, stays stable however large the drift, and adapts to the solution from pass to pass.
+/// - A time step is the second-order backward difference formula with the jumps explicit: one jump integral and one
+///   tridiagonal solve, which also finds the exercise region. Steps are shortest just after each date.
+/// - Kinks and steps in the values are integrated and not sampled, so digitals and gamma converge like the rest.
+/// - Passes with halved steps are extrapolated. The error estimate covers the steps, the mesh, the jump integral and
+///   the ends of the domain; no tail of the jump law is cut off.
+///
+/// A tolerance has a work limit of 8·10⁹ operations, a few seconds, past which the result is
+/// [`Error::ToleranceNotMet`]. A step holds at most 0.6 jumps, so that limit comes at about 20,000 expected jumps.
+/// A fixed size takes up to 2,000,000 nodes, is one pass, and has no error estimate. A model with no diffusion at all
+/// is [`Error::Unsupported`]; periods without it are priced.
+///
+/// [`Work`](jd_model::Work) counts time steps, nodes times steps (twice that for a knock-in) and multiply-adds, over
+/// all the passes and scenarios.
+///
+/// ```
+/// use jd_pide::{Barrier, Contract, JumpDiffusion, Market, Merton, Pide, Pricer};
+///
+/// let model = JumpDiffusion::new(0.1, 3.0, Merton::new(-0.005, 0.1)?)?;
+/// let down_and_out = Contract::call(105.0, 1.0)?.with_barrier(Barrier::down(100.0)?)?;
+/// let value = Pide::default().tolerance(1e-5).price(&model, &Market::new(102.0, 0.05)?, &down_and_out)?;
+/// assert!((value.price() - 3.7929515).abs() < 1e-5);
+/// # Ok::<(), jd_pide::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Pide {
     tolerance: Option<f64>,
@@ -52,21 +86,15 @@ impl Pide {
         contract: &Contract,
     ) -> Result<ExerciseBoundary> {
         let problem = Problem::new(model, market, contract);
-        let request = self.request(&problem, Goal::Boundary)?;
+        let solver = self.solver(&problem)?;
         if problem.is_settled() {
             let feature = "the exercise boundary of an option that has expired or knocked out, or whose path is known";
             return Err(Error::unsupported(self.name(), feature, "ask for its price alone"));
         }
-        let mut regions = Vec::new();
-        let valuation = problem.price(self.name(), |problem| {
-            let (risk, found) = solve(problem, request)?;
-            regions.extend(found.into_iter().rev());
-            Ok(risk.valuation().clone())
-        })?;
-        Ok(ExerciseBoundary::new(valuation, regions))
+        solver.boundary(&Problem { contract: problem.knocked_in().as_ref().unwrap_or(contract), ..problem })
     }
 
-    fn request<'a>(&self, problem: &Problem<'_>, goal: Goal<'a>) -> Result<Request<'a>> {
+    fn solver(&self, problem: &Problem<'_>) -> Result<Solver> {
         for (name, size, most) in [("steps", self.steps, MAX_STEPS), ("nodes", self.nodes, MAX_NODES)] {
             let Some(size) = size else { continue };
             check::count(name, size, 1, most)?;
@@ -78,7 +106,7 @@ impl Pide {
             (None, None) => Size::Tolerance(problem.tolerance(self.tolerance)?),
             (steps, nodes) => Size::Fixed { steps, nodes },
         };
-        Ok(Request { size, evaluator: self.evaluator, goal })
+        Ok(Solver { size, evaluator: self.evaluator })
     }
 }
 
@@ -89,8 +117,8 @@ impl Pricer for Pide {
 
     fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
         let problem = Problem::new(model, market, contract);
-        let request = self.request(&problem, Goal::Risk(&[]))?;
-        problem.price(self.name(), |problem| Ok(solve(problem, request)?.0.valuation().clone()))
+        let solver = self.solver(&problem)?;
+        problem.price(self.name(), |problem| Ok(solver.risk(problem, &[])?.valuation().clone()))
     }
 }
 
@@ -103,7 +131,7 @@ impl RiskPricer for Pide {
         scenarios: &[(JumpDiffusion, Market)],
     ) -> Result<Risk> {
         let problem = Problem::new(model, market, contract);
-        let request = self.request(&problem, Goal::Risk(scenarios))?;
-        problem.risk(self.name(), scenarios, |problem| Ok(solve(problem, request)?.0))
+        let solver = self.solver(&problem)?;
+        problem.risk(self.name(), scenarios, |problem| solver.risk(problem, scenarios))
     }
 }

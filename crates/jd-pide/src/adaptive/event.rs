@@ -195,9 +195,10 @@ impl Transition<'_> {
             // The jump term reads the values as they are, and next to a break a mean serves it better than a sample.
             (first..=end).for_each(|node| slice.rest[node] = means[node - seen.start()]);
             for (node, near) in (seen.start() + 1..).zip(means.windows(3)) {
+                let (of_means, of_values) = (stencil.mass_of_means.row(node), stencil.mass.row(node));
                 defects.push((
                     node,
-                    stencil.mass_of_means.times(node, near) - stencil.mass.times(node, &slice.rest[node - 1..]),
+                    (0..3).map(|k| of_means[k] * near[k] - of_values[k] * slice.rest[node - 1 + k]).sum(),
                 ));
             }
         }

@@ -1,9 +1,15 @@
 //! The jump term of the equation, through the uniform grid.
 
-use jd_model::{JumpLaw, Law, Result};
+use jd_model::{Complex64, JumpLaw, Law, Result};
 
 use super::transfer::Transfer;
 use crate::{Asymptote, Evaluator, JumpIntegral};
+
+/// A law's characteristic function where a grid with this `spacing` stops resolving it. Two unrelated frequencies
+/// keep the waves of a discrete law from misleading.
+pub(super) fn finest_frequencies(law: &Law, spacing: f64) -> impl Iterator<Item = Complex64> {
+    [3.0, 4.3].into_iter().map(move |frequency| law.characteristic((frequency / spacing).into()))
+}
 
 /// One law's jump integral on one mesh.
 #[derive(Debug)]
@@ -27,10 +33,9 @@ impl<'a> Jumps<'a> {
         evaluator: Evaluator,
         heat_steps: usize,
     ) -> Result<Self> {
-        let kept_at = |frequency: f64| law.characteristic((frequency / transfer.spacing).into()).re;
         Ok(Self {
             law,
-            staying: kept_at(3.0).min(kept_at(4.3)).clamp(0.0, 1.0),
+            staying: finest_frequencies(law, transfer.spacing).map(|z| z.re).fold(1.0, f64::min).max(0.0),
             transfer,
             integral: JumpIntegral::plan(law, &transfer.points, evaluator, heat_steps)?,
             before: vec![0.0; transfer.points.len()],
@@ -41,16 +46,18 @@ impl<'a> Jumps<'a> {
 
     /// Sets the `means`, under each node's hat function, of E\[V(x + Y)\] − V(x). Both terms see the same
     /// interpolation, so that its error is not multiplied by the number of jumps.
+    #[inline(always)]
     pub(super) fn means(&mut self, values: &[f64], beyond: [Asymptote; 2], spot: f64, means: &mut [f64]) {
         self.transfer.to_grid(values, beyond, &mut self.before);
         let by_moneyness = beyond.map(|side| Asymptote::new(side.units * spot, side.cash));
         self.integral.evaluate(&self.before, by_moneyness, &mut self.after);
-        if self.staying > 0.0 {
-            self.after.iter_mut().zip(&self.before).for_each(|(after, before)| *after -= self.staying * before);
+        let staying = self.staying;
+        if staying > 0.0 {
+            self.after.iter_mut().zip(&self.before).for_each(|(after, before)| *after -= staying * before);
         }
         self.transfer.to_means(&self.after, means);
         self.transfer.own_means(values, &mut self.own);
-        means.iter_mut().zip(&self.own).for_each(|(mean, own)| *mean -= (1.0 - self.staying) * own);
+        means.iter_mut().zip(&self.own).for_each(|(mean, own)| *mean -= (1.0 - staying) * own);
     }
 
     pub(super) fn operations(&self) -> u64 {

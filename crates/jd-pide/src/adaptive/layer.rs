@@ -73,8 +73,8 @@ impl Layer {
     pub(super) fn new(mesh: &Mesh, span: Range<usize>, paying: Range<usize>, left: f64) -> Self {
         let slice = Slice { rest: vec![left; mesh.len()], beyond: [Asymptote::new(0.0, left); 2] };
         Self {
-            matrix: Tridiagonal::new(span.len()),
-            obstacle: Obstacle::new(if paying.is_empty() { 0 } else { span.len() }),
+            matrix: Tridiagonal::zeros(span.len()),
+            obstacle: Obstacle::new(span.len()),
             payoff: vec![0.0; paying.len()],
             foreseen: slice.rest.clone(),
             load: slice.rest.clone(),
@@ -183,50 +183,30 @@ impl Layer {
         self.set_ends(terms, mesh, knocked_in);
 
         let discount = 1.0 + period.rate * step.length;
-        let row = |node: usize| {
-            let (mass, operator) = (stencil.mass.row(node), stencil.operator.row(node));
-            [0, 1, 2].map(|k| discount * mass[k] - step.length * operator[k])
-        };
-        let last = mesh.len() - 1;
-        if self.paying.is_empty() {
-            self.matrix.factor(|i| row(self.span.start + i));
-            self.matrix.solve(&mut self.spare.rest[self.span.clone()]);
-        } else if terms.is_call {
-            let mirrored = |i: usize| {
-                let [lower, own, upper] = row(last - i);
-                [upper, own, lower]
-            };
-            self.spare.rest.reverse();
-            self.solve_with_exercise(context, mirrored, |i| last - i);
-            self.spare.rest.reverse();
-        } else {
-            self.solve_with_exercise(context, row, |i| i);
+        self.matrix.combine((discount, &stencil.mass), (-step.length, &stencil.operator), self.span.clone());
+        // The solver wants the nodes at which exercise pays to come first.
+        let is_mirrored = terms.is_call && !self.paying.is_empty();
+        for (payoff, price) in self.payoff.iter_mut().zip(&mesh.prices[self.paying.clone()]) {
+            *payoff = self.spare.rest_of(terms.legs, *price);
         }
-        std::mem::swap(&mut self.before, &mut self.spare);
-        std::mem::swap(&mut self.now, &mut self.before);
-    }
-
-    /// Solves `spare`, whose entry i is that of `node(i)`.
-    #[inline(always)]
-    fn solve_with_exercise(
-        &mut self,
-        context: &Context<'_>,
-        row: impl Fn(usize) -> [f64; 3],
-        node: impl Fn(usize) -> usize,
-    ) {
-        let Context { terms, mesh, stencil, step, .. } = context;
-        for (i, payoff) in self.payoff.iter_mut().enumerate() {
-            *payoff = self.spare.rest_of(terms.legs, mesh.prices[node(i)]);
+        let values = &mut self.spare.rest[self.span.clone()];
+        if is_mirrored {
+            self.matrix.mirror();
+            self.payoff.reverse();
+            values.reverse();
         }
-        self.matrix.factor(&row);
         let system = System {
-            row,
             matrix: &self.matrix,
             payoff: &self.payoff,
-            width: &|i| (mesh.nodes[node(i)] - mesh.nodes[node(i - 1)]).abs(),
+            width: &|i| if is_mirrored { mesh.sides(mesh.len() - 1 - i).1 } else { mesh.sides(i).0 },
             diffusion: step.length * stencil.diffusion,
             drift: step.length * stencil.drift.abs(),
         };
-        self.obstacle.solve(&system, &mut self.spare.rest);
+        self.obstacle.solve(&system, values);
+        if is_mirrored {
+            values.reverse();
+        }
+        std::mem::swap(&mut self.before, &mut self.spare);
+        std::mem::swap(&mut self.now, &mut self.before);
     }
 }

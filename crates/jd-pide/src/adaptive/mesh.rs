@@ -7,6 +7,11 @@ pub(super) const FEWEST_CELLS: usize = 5;
 /// The narrowest cell, in log price.
 pub(super) const NARROWEST: f64 = 1e-11;
 
+/// How much wider than its neighbour a cell may be in pass number `pass`, from 0.
+pub(super) fn grading(pass: usize) -> f64 {
+    (0.4 / 1.5_f64.powi(pass as i32)).max(0.02)
+}
+
 /// A point that must be a node, as log moneyness.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pin {
@@ -41,6 +46,17 @@ impl Spacing {
             }
         }
         Self { knots, widths }
+    }
+
+    /// Makes the cells at `x` no wider than `width`.
+    pub(super) fn narrow(&mut self, x: f64, width: f64) {
+        let (first, end) =
+            (self.knots.partition_point(|knot| *knot <= x), self.knots.partition_point(|knot| *knot < x));
+        if first > 0 && end < self.knots.len() {
+            // Between two knots, both take the width, which must not cut that stretch into too many cells.
+            let width = width.max(NARROWEST).max((self.knots[end] - self.knots[first - 1]) / 8.0);
+            self.widths[first - 1..=end].iter_mut().for_each(|wanted| *wanted = wanted.min(width));
+        }
     }
 
     /// Narrows the cells until their width changes by at most `slope` times the distance.

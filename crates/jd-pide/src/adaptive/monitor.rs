@@ -1,11 +1,13 @@
 //! Where one pass found the values hard to resolve, and so where the next puts its nodes.
 
-use super::mesh::{Mesh, NARROWEST, Spacing};
-use super::plan::{GRADING, Plan};
+use super::mesh::{Mesh, NARROWEST, Spacing, grading};
+use super::plan::Plan;
 use super::timetable::Stage;
 
+/// The ratio of one pass's cells to the last one's. The mesh is fourth-order, so it keeps up with the extrapolated steps.
+const GROWTH: f64 = 1.75;
 /// From one pass to the next, every cell shrinks by a factor between these.
-const LEAST_REFINEMENT: f64 = 1.4;
+const LEAST_REFINEMENT: f64 = 1.3;
 const MOST_REFINEMENT: f64 = 8.0;
 /// Today's values near the spot count as much as those of this share of the option's life.
 const TODAY: f64 = 0.3;
@@ -66,13 +68,15 @@ impl Monitor {
                 weights[first] = scale / (0..5).filter(|j| *j != k).map(|j| near[k] - near[j]).product::<f64>();
             }
         }
-        let share = if plan.is_even_handed { 1.0 } else { plan.expected_jumps.clamp(1e-3, 1.0) };
         Self {
             differences,
-            jumped: mesh.nodes[2..mesh.len() - 2].iter().map(|x| share * plan.domain.likelihood(*x)).collect(),
+            jumped: mesh.nodes[2..mesh.len() - 2]
+                .iter()
+                .map(|x| plan.far_weight * plan.domain.likelihood(*x))
+                .collect(),
             roughness: vec![0.0; mesh.len() - 4],
             spread: plan.spread.min(1.0),
-            least_variance: (0.3 * plan.bend()).powi(2),
+            least_variance: (0.3 * plan.bend).powi(2),
         }
     }
 
@@ -95,7 +99,7 @@ impl Monitor {
         }
     }
 
-    /// The cells of pass number `pass`: about twice as many, spread so that each is about as rough as the others.
+    /// The cells of pass number `pass`, spread so that each is about as rough as the others.
     pub(super) fn next_spacing(&self, mesh: &Mesh, pass: usize) -> Spacing {
         let last = self.roughness.len() - 1;
         // A fourth difference passes through 0, and is missing next to a seam, so a node takes its neighbours' too.
@@ -105,16 +109,14 @@ impl Monitor {
         };
         let urges: Vec<f64> = (0..mesh.len()).map(urge).collect();
         let widths: Vec<f64> = (0..mesh.len()).map(|node| mesh.width(node)).collect();
-        let slope = (GRADING / 1.5_f64.powi(pass as i32)).max(0.02);
-        let wanted = 2.0_f64 * (mesh.len() - 1) as f64;
+        let wanted = GROWTH * (mesh.len() - 1) as f64;
         let mut spacing = Spacing { knots: mesh.nodes.clone(), widths: widths.clone() };
-        let least = LEAST_REFINEMENT;
         let mut gain = wanted / urges.iter().sum::<f64>().max(f64::MIN_POSITIVE * wanted);
         for _ in 0..5 {
             for ((next, width), urge) in spacing.widths.iter_mut().zip(&widths).zip(&urges) {
-                *next = (width / (gain * urge).max(least).min(MOST_REFINEMENT)).max(NARROWEST);
+                *next = (width / (gain * urge).clamp(LEAST_REFINEMENT, MOST_REFINEMENT)).max(NARROWEST);
             }
-            spacing.grade(slope);
+            spacing.grade(grading(pass));
             let shortfall = wanted / spacing.cells();
             if (shortfall - 1.0).abs() < 0.04 {
                 break;

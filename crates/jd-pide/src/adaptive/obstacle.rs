@@ -4,12 +4,10 @@
 //! exercised node shows at once (Brennan and Schwartz). Usually all below it are exercised too; if not, as under
 //! negative rates, the rest is solved exactly by freeing one node at a time.
 
-use crate::numerics::Tridiagonal;
+use crate::numerics::{Tridiagonal, substitute};
 
 /// The step's equations, and what the position of the boundary inside a cell depends on.
-pub(super) struct System<'a, R> {
-    /// The weights of node i's equation.
-    pub(super) row: R,
+pub(super) struct System<'a> {
     pub(super) matrix: &'a Tridiagonal,
     /// What exercise pays at the first nodes; it pays nothing at the others.
     pub(super) payoff: &'a [f64],
@@ -32,6 +30,7 @@ struct Link {
 
 #[derive(Clone, Debug)]
 pub(super) struct Obstacle {
+    coupling: Vec<f64>,
     gains: Vec<f64>,
     links: Vec<Link>,
     freed: Vec<usize>,
@@ -39,28 +38,24 @@ pub(super) struct Obstacle {
 
 impl Obstacle {
     pub(super) fn new(nodes: usize) -> Self {
-        Self { gains: vec![0.0; nodes], links: Vec::with_capacity(nodes), freed: Vec::with_capacity(nodes) }
+        Self { coupling: vec![0.0; nodes], gains: vec![0.0; nodes], links: Vec::new(), freed: Vec::new() }
     }
 
-    /// Solves in place, as [`Tridiagonal::solve`] does. An exercised node gets exactly its payoff.
+    /// Solves in place, between the two given end values. An exercised node gets exactly its payoff.
     #[inline(always)]
-    pub(super) fn solve(&mut self, system: &System<'_, impl Fn(usize) -> [f64; 3]>, values: &mut [f64]) {
-        let System { row, matrix, payoff, .. } = system;
+    pub(super) fn solve(&mut self, system: &System<'_>, values: &mut [f64]) {
+        let System { matrix, payoff, .. } = system;
         let paying = payoff.len().min(values.len() - 1);
         self.gains[..paying].copy_from_slice(&values[..paying]);
-        matrix.eliminate(values);
-        let (coupling, first) = (matrix.coupling(), values[0]);
+        matrix.eliminate(values, &mut self.coupling);
+        let (coupling, first) = (&self.coupling[..paying], values[0]);
         let at_least = |node: usize| if node == 0 { first } else { payoff[node] };
         let Some(top) = (1..paying).rev().find(|&i| values[i] + coupling[i] * at_least(i - 1) <= payoff[i]) else {
-            return matrix.substitute(values, 0);
+            return substitute(values, &self.coupling, 0);
         };
-        let mut is_one_run = true;
-        for node in 1..(top + 1).min(payoff.len() - 1) {
-            let [lower, own, upper] = row(node);
-            self.gains[node] -= lower * at_least(node - 1) + own * payoff[node] + upper * payoff[node + 1];
-            is_one_run &= self.gains[node] <= 0.0 || node == top;
-        }
-        if is_one_run {
+        matrix.add_product(-1.0, &payoff[..payoff.len().min(top + 2)], &mut self.gains);
+        self.gains[1] -= matrix.row(1)[0] * (first - payoff[0]);
+        if self.gains[1..top].iter().fold(true, |all, gain| all & (*gain <= 0.0)) {
             values[1..=top].copy_from_slice(&payoff[1..=top]);
         } else {
             self.free_nodes(system, top, values);
@@ -69,20 +64,20 @@ impl Obstacle {
         let highest = (1..=top).rev().find(|node| values[*node] == payoff[*node]).unwrap_or(0);
         let (excess, is_real) = if highest == top { self.excess(system, top, values) } else { (0.0, true) };
         values[top] += excess;
-        matrix.substitute(values, top);
+        substitute(values, &self.coupling, top);
         if !is_real {
             values[top] = payoff[top];
         }
     }
 
     /// Solves for the nodes up to `top`, all above which are free and already eliminated.
-    fn free_nodes(&mut self, system: &System<'_, impl Fn(usize) -> [f64; 3]>, top: usize, values: &mut [f64]) {
-        let (payoff, coupling) = (system.payoff, system.matrix.coupling()[top]);
-        let Self { gains, links, freed } = self;
+    fn free_nodes(&mut self, system: &System<'_>, top: usize, values: &mut [f64]) {
+        let (payoff, coupling) = (system.payoff, self.coupling[top]);
+        let Self { gains, links, freed, .. } = self;
         let link = |node: usize, row, gain| Link { row, gain, below: node.saturating_sub(1), above: node + 1 };
         links.clear();
         links.push(Link::default());
-        links.extend((1..top).map(|node| link(node, (system.row)(node), gains[node])));
+        links.extend((1..top).map(|node| link(node, system.matrix.row(node), gains[node])));
         links.push(link(top, [-coupling, 1.0, 0.0], values[top] + coupling * payoff[top - 1] - payoff[top]));
         links.push(Link::default());
         freed.clear();
@@ -114,12 +109,12 @@ impl Obstacle {
     ///
     /// Putting the boundary on a node costs a second-order error that jumps about as the mesh is refined. Giving the
     /// next node's equation the parabola's value removes it.
-    fn excess(&self, system: &System<'_, impl Fn(usize) -> [f64; 3]>, top: usize, values: &[f64]) -> (f64, bool) {
+    fn excess(&self, system: &System<'_>, top: usize, values: &[f64]) -> (f64, bool) {
         let payoff = system.payoff;
         if top + 2 >= payoff.len().min(values.len()) {
             return (0.0, false);
         }
-        let (width, coupling) = ((system.width)(top + 1), system.matrix.coupling()[top + 1]);
+        let (width, coupling) = ((system.width)(top + 1), self.coupling[top + 1]);
         // It is a parabola across the cell only while diffusion outweighs both the drift and the time derivative.
         let trust = (coupling / 0.3).clamp(0.0, 1.0) * (2.0 - system.drift * width / system.diffusion).clamp(0.0, 1.0);
         let rise = -0.5 * self.gains[top] / system.diffusion * width * width;
@@ -139,13 +134,11 @@ mod tests {
     #[test]
     fn several_exercise_regions_satisfy_the_complementarity_conditions() {
         const NODES: usize = 60;
-        let row = |_| [-4.0, 8.1, -4.0];
-        let mut matrix = Tridiagonal::new(NODES);
-        matrix.factor(row);
+        let matrix = Tridiagonal::from_rows(NODES, |_| [-4.0, 8.1, -4.0]);
         let payoff: Vec<f64> = (0..50).map(|i| 1.0 + (0.45 * f64::from(i)).sin() - 0.01 * f64::from(i)).collect();
         let mut values = [0.02; NODES];
         (values[0], values[NODES - 1]) = (1.5, 0.0);
-        let system = System { row, matrix: &matrix, payoff: &payoff, width: &|_| 1.0, diffusion: 1.0, drift: 5.0 };
+        let system = System { matrix: &matrix, payoff: &payoff, width: &|_| 1.0, diffusion: 1.0, drift: 5.0 };
         Obstacle::new(NODES).solve(&system, &mut values);
         let is_exercised = |node: usize| payoff.get(node) == Some(&values[node]);
         for node in 1..NODES - 1 {

@@ -11,6 +11,8 @@ use crate::numerics::derivatives;
 
 /// The nodes that a reading is interpolated through.
 const NODES: usize = 6;
+/// How far from the spot its neighbours are, as a share of the width over which the value bends.
+const NEARBY: f64 = 0.3;
 
 /// What one pass gives.
 #[derive(Clone, Copy, Debug)]
@@ -62,7 +64,7 @@ fn held_value(terms: &Terms, mesh: &Mesh, layer: &Layer, x: f64) -> Option<([f64
 pub(super) fn read(plan: &Plan<'_>, mesh: &Mesh, layer: &Layer, step: Step) -> Reading {
     let (terms, spot) = (&plan.terms, plan.terms.spot);
     let neighbours = [layer.span.start, layer.span.end - 1].map(|end| {
-        let x = (0.5 * mesh.nodes[end]).clamp(-0.3_f64 * plan.bend(), 0.3_f64 * plan.bend());
+        let x = (0.5 * mesh.nodes[end]).clamp(-NEARBY * plan.bend, NEARBY * plan.bend);
         held_value(terms, mesh, layer, x).map_or_else(|| terms.legs.value(spot * x.exp()), |held| held.0[0])
     });
     let Some(([price, slope, curvature], near)) = held_value(terms, mesh, layer, 0.0) else {

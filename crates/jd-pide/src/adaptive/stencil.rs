@@ -6,43 +6,7 @@
 //! where diffusion rules, third-order and upwind where drift does, and exact for a steady layer at a barrier.
 
 use super::mesh::Mesh;
-
-/// Three weights for each node: for the node below, itself, and the node above.
-#[derive(Clone, Debug)]
-pub(super) struct Rows(pub(super) [Vec<f64>; 3]);
-
-impl Rows {
-    fn zeros(nodes: usize) -> Self {
-        Self(std::array::from_fn(|_| vec![0.0; nodes]))
-    }
-
-    /// Sets a row from its outer weights and the sum of all three.
-    fn set(&mut self, node: usize, [below, above]: [f64; 2], sum: f64) {
-        [self.0[0][node], self.0[1][node], self.0[2][node]] = [below, sum - below - above, above];
-    }
-
-    #[inline(always)]
-    pub(super) fn row(&self, node: usize) -> [f64; 3] {
-        [self.0[0][node], self.0[1][node], self.0[2][node]]
-    }
-
-    /// One row times the values at its three nodes.
-    pub(super) fn times(&self, node: usize, values: &[f64]) -> f64 {
-        self.row(node).iter().zip(values).map(|(weight, value)| weight * value).sum()
-    }
-
-    /// Adds `factor` times each inner row's product with `values` to `sums`.
-    #[inline(always)]
-    pub(super) fn add_product(&self, factor: f64, values: &[f64], sums: &mut [f64]) {
-        let count = values.len() - 2;
-        let [below, own, above] = self.0.each_ref().map(|weights| &weights[1..][..count]);
-        let (lower, middle, upper, sums) =
-            (&values[..count], &values[1..][..count], &values[2..], &mut sums[1..][..count]);
-        for i in 0..count {
-            sums[i] += factor * (below[i] * lower[i] + own[i] * middle[i] + above[i] * upper[i]);
-        }
-    }
-}
+use crate::numerics::Tridiagonal;
 
 /// The equations of one mesh for one diffusion and drift. Each ψ is scaled to integrate to 1.
 #[derive(Clone, Debug)]
@@ -51,11 +15,11 @@ pub(super) struct Stencil {
     pub(super) diffusion: f64,
     pub(super) drift: f64,
     /// ∫ψ·Lu from the values of u.
-    pub(super) operator: Rows,
+    pub(super) operator: Tridiagonal,
     /// ∫ψ·f from the values of f.
-    pub(super) mass: Rows,
+    pub(super) mass: Tridiagonal,
     /// ∫ψ·f from the means of f under each node's hat function, for an f with kinks or steps between nodes.
-    pub(super) mass_of_means: Rows,
+    pub(super) mass_of_means: Tridiagonal,
 }
 
 /// One side of ψ: the coupling to the neighbour, and the integrals of ψ times the powers 0 to 2 of the distance.
@@ -102,9 +66,14 @@ fn matching(wanted: [f64; 2], given: [[f64; 2]; 3]) -> [f64; 2] {
     [cross(wanted, above) * inverse, cross(below, wanted) * inverse]
 }
 
+/// A row from its outer weights and the sum of all three.
+fn row([below, above]: [f64; 2], sum: f64) -> [f64; 3] {
+    [below, sum - below - above, above]
+}
+
 impl Stencil {
     pub(super) fn new(mesh: &Mesh, diffusion: f64, drift: f64) -> Self {
-        let (nodes, zeros) = (&mesh.nodes, || Rows::zeros(mesh.len()));
+        let (nodes, zeros) = (&mesh.nodes, || Tridiagonal::zeros(mesh.len()));
         let mut stencil = Self { diffusion, drift, operator: zeros(), mass: zeros(), mass_of_means: zeros() };
         let cell = |index: usize| cell_sides(nodes[index + 1] - nodes[index], diffusion, drift);
         let mut below = cell(0)[1];
@@ -119,9 +88,9 @@ impl Stencil {
                 let mean = (up - down) / 3.0;
                 [offset + mean, square + 2.0 * offset * mean + (up * up - up * down + down * down) / 6.0]
             };
-            stencil.operator.set(node, [scale * below.coupling, scale * above.coupling], 0.0);
-            stencil.mass.set(node, matching(wanted, near.map(point)), 1.0);
-            stencil.mass_of_means.set(node, matching(wanted, near.map(hat)), 1.0);
+            stencil.operator.set(node, row([scale * below.coupling, scale * above.coupling], 0.0));
+            stencil.mass.set(node, row(matching(wanted, near.map(point)), 1.0));
+            stencil.mass_of_means.set(node, row(matching(wanted, near.map(hat)), 1.0));
             below = next;
         }
         stencil

@@ -30,8 +30,8 @@ pub(super) fn stages<'a>(problem: &Problem<'a>) -> Vec<Stage<'a>> {
 /// How a stage is stepped through.
 ///
 /// A stage starts from values with kinks or steps, which spread as the square root of time. So the time gone by is
-/// s²/(s + `knee`), to scale, for equal steps in s from 0 to 1: the solution is smooth in s, and the steps level off
-/// where stability limits them.
+/// s·(s/(s + `knee`))^`power`, to scale, for equal steps in s from 0 to 1: the solution is smooth in s, and the steps
+/// level off where stability limits them. The power is 1, or 2 for the still faster start of an exercise boundary.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Pace {
     pub(super) steps: usize,
@@ -48,9 +48,8 @@ impl Pace {
 
     /// `steps` steps, of which `needed` are for stability.
     pub(super) fn new(steps: usize, needed: f64, is_american: bool) -> Self {
-        let power = if is_american { 2.0_f64 as i32 } else { 1 };
-        let most = if is_american { 1.0_f64 } else { 3.0_f64 };
-        Self { steps, knee: ((steps as f64 - needed) / (f64::from(power) * needed)).clamp(1e-6, most), power }
+        let power = 1 + i32::from(is_american);
+        Self { steps, knee: ((steps as f64 - needed) / (f64::from(power) * needed)).clamp(1e-6, 1.0), power }
     }
 
     /// The same spread of steps, each cut into `parts`.

@@ -4,7 +4,7 @@
 //! comes back is a mean under each node's hat function. So the grid need resolve only the smoother of the law and
 //! the values, and a step at a barrier counts in full wherever it falls.
 
-use jd_model::support::gauss_legendre;
+use fearless_simd::{Level, dispatch};
 
 use super::mesh::Mesh;
 use crate::Asymptote;
@@ -13,6 +13,9 @@ use crate::numerics::{Bands, Lagrange};
 /// The nodes of the grid's interpolation, and half of them.
 const ORDER: usize = 6;
 const HALF: usize = ORDER / 2;
+/// The grid's points past each end of the mesh. Beyond its own ends the grid takes the asymptotes as they are, so no
+/// cell out there may interpolate from a point that sees the mesh.
+const PADDING: usize = ORDER - 1;
 /// The nodes of the mesh's interpolation.
 const CUBIC: usize = 4;
 /// The points of the 4-point Gauss–Legendre rule on [0, 1], with their weights.
@@ -39,13 +42,13 @@ pub(super) struct Transfer {
 impl Transfer {
     /// The number of points in a grid over `width` and a `margin` on each side.
     pub(super) fn size(width: f64, spacing: f64, margin: f64) -> f64 {
-        (width / spacing).ceil() + 2.0 * (margin / spacing).ceil() + (ORDER + 2) as f64
+        (width / spacing).ceil() + 2.0 * (margin / spacing).ceil() + (2 * PADDING + 1) as f64
     }
 
     pub(super) fn new(mesh: &Mesh, spacing: f64, margin: f64) -> Self {
         let (nodes, last) = (&mesh.nodes, mesh.len() - 1);
         let count = Self::size(nodes[last] - nodes[0], spacing, margin) as usize;
-        let padding = (margin / spacing).ceil() + HALF as f64;
+        let padding = (margin / spacing).ceil() + PADDING as f64;
         let positions: Vec<f64> = nodes.iter().map(|x| padding + (x - nodes[0]) / spacing).collect();
         let stencils: Vec<usize> = (0..last).map(|cell| mesh.stencil(cell, CUBIC)).collect();
 
@@ -62,46 +65,8 @@ impl Transfer {
         let under_hat = |node: usize| {
             positions[node.saturating_sub(1)] as usize + 1 - HALF..positions[(node + 1).min(last)] as usize + HALF + 1
         };
-        let mut to_grid = Bands::new(mesh.len(), (0..count).map(seen_from));
-        let mut to_means = Bands::new(count, (0..=last).map(under_hat));
         let around = |node: usize| stencils[node.saturating_sub(1)]..stencils[node.min(last - 1)] + CUBIC;
-        let mut own_means = Bands::new(mesh.len(), (0..=last).map(around));
-
         let cardinal = Lagrange::<ORDER>::new(&std::array::from_fn::<f64, ORDER, _>(|k| (k + 1) as f64 - HALF as f64));
-        for cell in 0..last {
-            let (from, to) = (positions[cell], positions[cell + 1]);
-            let cubic = Lagrange::<CUBIC>::new(&nodes[stencils[cell]..]);
-            let width = nodes[cell + 1] - nodes[cell];
-            let areas =
-                [cell, cell + 1].map(|node| mesh.sides(node)).map(|(below, above)| 2.0 * width / (below + above));
-            for (along, weight) in GAUSS {
-                let on_mesh = cubic.weights(nodes[cell] + along * width);
-                own_means.add(cell, stencils[cell], &on_mesh.map(|w| w * (areas[0] * weight * (1.0 - along))));
-                own_means.add(cell + 1, stencils[cell], &on_mesh.map(|w| w * (areas[1] * weight * along)));
-            }
-            for interval in from as usize..=to as usize {
-                // The part of the cell in this interval of the grid, as shares of the cell.
-                let share = |position: usize| ((position as f64 - from) * spacing / width).clamp(0.0, 1.0);
-                let (start, end) = (share(interval), if interval == to as usize { 1.0 } else { share(interval + 1) });
-                let (mut moments, mut hats) = ([[0.0; CUBIC]; ORDER], [[0.0; ORDER]; 2]);
-                for (point, weight) in GAUSS {
-                    let (along, weight) = (start + point * (end - start), weight * (end - start));
-                    let on_grid = cardinal.weights(from - interval as f64 + along * width / spacing);
-                    let on_mesh = cubic.weights(nodes[cell] + along * width).map(|w| w * (weight * width / spacing));
-                    let (falling, rising) = (areas[0] * weight * (1.0 - along), areas[1] * weight * along);
-                    for (k, share) in on_grid.into_iter().enumerate() {
-                        moments[k].iter_mut().zip(on_mesh).for_each(|(sum, weight)| *sum += share * weight);
-                        hats[0][k] += share * falling;
-                        hats[1][k] += share * rising;
-                    }
-                }
-                let first = interval + 1 - HALF;
-                (first..).zip(&moments).for_each(|(point, moments)| to_grid.add(point, stencils[cell], moments));
-                (cell..).zip(&hats).for_each(|(node, hat)| to_means.add(node, first, hat));
-            }
-        }
-
-        let points: Vec<f64> = (0..count).map(|point| nodes[0] + (point as f64 - padding) * spacing).collect();
         let beyond = [(0, -1.0), (last, 1.0)].map(|(end, outward)| {
             let price = |position: f64| mesh.prices[end] * ((position - positions[end]) * spacing).exp();
             let depth = |point: &usize| outward * (*point as f64 - positions[end]);
@@ -111,7 +76,55 @@ impl Transfer {
             };
             (0..count).filter(|point| depth(point) > -(HALF as f64)).map(shares).collect()
         });
-        Self { points, spacing, to_grid, to_means, own_means, beyond }
+        let mut transfer = Self {
+            points: (0..count).map(|point| nodes[0] + (point as f64 - padding) * spacing).collect(),
+            spacing,
+            to_grid: Bands::new((0..count).map(seen_from)),
+            to_means: Bands::new((0..=last).map(under_hat)),
+            own_means: Bands::new((0..=last).map(around)),
+            beyond,
+        };
+        dispatch!(Level::new(), _ => for (cell, first) in stencils.iter().enumerate() {
+            transfer.add_cell(mesh, cell, *first, &cardinal, [positions[cell], positions[cell + 1]]);
+        });
+        transfer
+    }
+
+    /// Adds the integrals over a `cell`, which interpolates from the node `first` and lies between two positions
+    /// on the grid, one interval of the grid at a time.
+    #[inline(always)]
+    fn add_cell(&mut self, mesh: &Mesh, cell: usize, first: usize, cardinal: &Lagrange<ORDER>, [from, to]: [f64; 2]) {
+        let cubic = Lagrange::<CUBIC>::new(&mesh.nodes[first..]);
+        let (below, width, above) = (mesh.sides(cell).0, mesh.sides(cell).1, mesh.sides(cell + 1).1);
+        let hat_scales = [2.0 * width / (below + width), 2.0 * width / (width + above)];
+        let (intervals, cells) = (width / self.spacing, self.spacing / width);
+        let (mut own, mut start) = ([[0.0; CUBIC]; 2], 0.0);
+        for interval in from as usize..to as usize + 1 {
+            // The part of the cell in this interval, as shares of the cell.
+            let end = if interval == to as usize { 1.0 } else { (((interval + 1) as f64 - from) * cells).min(1.0) };
+            let (mut moments, mut hats) = ([[0.0; CUBIC]; ORDER], [[0.0; ORDER]; 2]);
+            for (point, weight) in GAUSS {
+                let (along, weight) = (start + point * (end - start), weight * (end - start));
+                let on_grid = cardinal.weights(from - interval as f64 + along * intervals);
+                let on_mesh = cubic.weights(mesh.nodes[cell] + along * width);
+                for k in 0..ORDER {
+                    add_multiple(&mut moments[k], on_grid[k] * (weight * intervals), &on_mesh);
+                }
+                for (side, height) in [1.0 - along, along].into_iter().enumerate() {
+                    add_multiple(&mut hats[side], hat_scales[side] * weight * height, &on_grid);
+                    add_multiple(&mut own[side], hat_scales[side] * weight * height, &on_mesh);
+                }
+            }
+            let first_point = interval + 1 - HALF;
+            for (k, moments) in moments.iter().enumerate() {
+                self.to_grid.add(first_point + k, first, moments);
+            }
+            self.to_means.add(cell, first_point, &hats[0]);
+            self.to_means.add(cell + 1, first_point, &hats[1]);
+            start = end;
+        }
+        self.own_means.add(cell, first, &own[0]);
+        self.own_means.add(cell + 1, first, &own[1]);
     }
 
     /// Sets the values `on_grid` from those on the mesh and `beyond` it.
@@ -139,6 +152,13 @@ impl Transfer {
     }
 }
 
+#[inline(always)]
+fn add_multiple<const N: usize>(sums: &mut [f64; N], factor: f64, terms: &[f64; N]) {
+    for k in 0..N {
+        sums[k] += factor * terms[k];
+    }
+}
+
 /// The integrals of a grid point's cardinal function times the asset's `price`, and times 1, past the position `end`.
 fn shares_beyond(
     cardinal: &Lagrange<ORDER>,
@@ -151,10 +171,11 @@ fn shares_beyond(
     for k in 0..ORDER {
         let start = (point + HALF) as f64 - (k + 1) as f64;
         let (from, to) = if outward > 0.0 { (start.max(end), start + 1.0) } else { (start, end.min(start + 1.0)) };
-        gauss_legendre(from, to, 1.0, |position, weight| {
-            let share = weight * cardinal.weights(position - start)[k];
+        for (along, weight) in GAUSS.into_iter().filter(|_| from < to) {
+            let position = from + along * (to - from);
+            let share = weight * (to - from) * cardinal.weights(position - start)[k];
             shares = Asymptote::new(shares.units + share * price(position), shares.cash + share);
-        });
+        }
     }
     shares
 }

@@ -39,7 +39,7 @@ struct Resampling {
 
 /// Cubic interpolation from values at the nodes `from` to the points `to`.
 fn interpolation(from: &[f64], to: &[f64]) -> Bands {
-    let mut matrix = Bands::new(from.len(), to.iter().map(|x| stencil_around(from, *x, 4)));
+    let mut matrix = Bands::new(to.iter().map(|x| stencil_around(from, *x, 4)));
     for (row, x) in to.iter().enumerate() {
         let first = stencil_around(from, *x, 4).start;
         matrix.add(row, first, &Lagrange::<4>::new(&from[first..]).weights(*x));

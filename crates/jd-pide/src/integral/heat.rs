@@ -7,7 +7,7 @@
 use jd_model::{JumpLaw, Law, Merton, PolynomialGaussian};
 
 use crate::Asymptote;
-use crate::numerics::{Tridiagonal, derivative_weights, stencil_around};
+use crate::numerics::{Factors, Tridiagonal, derivative_weights, stencil_around};
 
 /// A part of the law: the integral is Σ `mix[n]`·(n-th derivative of u)(x + `mean`).
 #[derive(Debug)]
@@ -55,7 +55,7 @@ struct Flow {
     steps: usize,
     /// How many of the steps are taken as two implicit halves, which damp what derivatives would magnify.
     damped_steps: usize,
-    matrix: Tridiagonal,
+    matrix: Factors,
     translation: Translation,
     /// The nodes from which the mean jump stays on the mesh.
     inside: std::ops::Range<usize>,
@@ -121,8 +121,7 @@ impl Heat {
             let degree = part.mix.len() - 1;
             let steps = if part.sd > 0.0 { steps * (degree + 1) } else { 0 };
             let half_step = 0.25 * part.sd * part.sd / steps.max(1) as f64;
-            let mut matrix = Tridiagonal::new(nodes.len());
-            matrix.factor(|i| {
+            let matrix = Tridiagonal::from_rows(nodes.len(), |i| {
                 let (below, above) = (nodes[i] - nodes[i - 1], nodes[i + 1] - nodes[i]);
                 let [lower, upper] = [below, above].map(|cell| neighbour - 2.0 * half_step / (cell * (below + above)));
                 let diagonal = 1.0 - lower - upper;
@@ -133,7 +132,7 @@ impl Heat {
             let inside = nodes.partition_point(|x| x + part.mean < nodes[0])
                 ..nodes.partition_point(|x| x + part.mean <= nodes[last]);
             let translation = Translation::new(&part, nodes, &nodes[inside.clone()]);
-            Flow { part, steps, damped_steps: degree.div_ceil(2), matrix, translation, inside }
+            Flow { part, steps, damped_steps: degree.div_ceil(2), matrix: matrix.factor(), translation, inside }
         };
         let (solution, half_step) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
         Self { flows: parts.into_iter().map(flow).collect(), prices, neighbour, last_ratio, solution, half_step }

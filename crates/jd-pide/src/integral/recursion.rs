@@ -105,10 +105,15 @@ impl Sweep {
             }
             let mut carried = beyond.value(end * growth.powi(shape as i32 + 1));
             last[0] = carried;
-            for (sum, cell) in row.iter_mut().rev().zip(self.cells[0].iter().rev().cycle()) {
-                carried = *sum + cell.carry * carried;
-                *sum = carried;
+            let decay = |index: usize| self.cells[0][index.min(self.cells[0].len() - 1)].carry;
+            // Two nodes at a time halve the chain of operations that wait for each other.
+            let (odd, pairs) = row.as_rchunks_mut::<2>();
+            for (index, pair) in pairs.iter_mut().enumerate().rev() {
+                let (far, near) = (decay(odd.len() + 2 * index), decay(odd.len() + 2 * index + 1));
+                *pair = [(pair[0] + far * pair[1]) + (far * near) * carried, pair[1] + near * carried];
+                carried = pair[0];
             }
+            odd.iter_mut().for_each(|sum| *sum += decay(0) * carried);
         }
     }
 }

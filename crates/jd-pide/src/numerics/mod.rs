@@ -6,4 +6,4 @@ mod tridiagonal;
 
 pub(crate) use bands::Bands;
 pub(crate) use interpolation::{Lagrange, derivative_weights, derivatives, stencil_around};
-pub(crate) use tridiagonal::Tridiagonal;
+pub(crate) use tridiagonal::{Factors, Tridiagonal, substitute};

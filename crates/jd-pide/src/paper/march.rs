@@ -5,7 +5,7 @@ use jd_model::support::{Period, Problem, check};
 use jd_model::{Error, Result, Work};
 
 use super::{CarrMayo, NAME, Scheme};
-use crate::numerics::Tridiagonal;
+use crate::numerics::{Factors, Tridiagonal};
 use crate::{Asymptote, JumpIntegral};
 
 /// The paper's stopping rule (3.8): the change between iterates over the largest value.
@@ -17,13 +17,13 @@ const MOST_ITERATIONS: usize = 1000;
 /// The steps of one period.
 struct Stepper {
     scheme: Scheme,
-    /// Half the time step times the terms that the tridiagonal matrix holds, as one row for each node.
-    half_operator: Vec<[f64; 3]>,
+    /// Half the time step times the terms that the tridiagonal matrix holds.
+    half_operator: Tridiagonal,
     /// Half the time step times the intensity.
     half_jumps: f64,
     /// Half the time step times the rate at which the jump half of the splitting discounts.
     half_decay: f64,
-    matrix: Tridiagonal,
+    matrix: Factors,
     jumps: Option<JumpIntegral>,
     integral: Vec<f64>,
     known: Vec<f64>,
@@ -37,17 +37,16 @@ impl Stepper {
         let (own_decay, half_decay) =
             if solver.scheme == Scheme::AndersenAndreasen { (0.0, decay) } else { (decay, 0.0) };
         let (variance, drift) = (period.vol * period.vol, period.drift());
-        let row = |near: &[f64]| {
-            let (below, above) = (near[1] - near[0], near[2] - near[1]);
+        let row = |i: usize| {
+            let (below, above) = (nodes[i] - nodes[i - 1], nodes[i + 1] - nodes[i]);
             let lower = 0.5 * step * (variance - drift * above) / (below * (below + above));
             let upper = 0.5 * step * (variance + drift * below) / (above * (below + above));
             [lower, -lower - upper - own_decay, upper]
         };
-        let half_operator: Vec<[f64; 3]> = nodes.windows(3).map(row).collect();
-        let mut matrix = Tridiagonal::new(nodes.len());
-        matrix.factor(|i| {
-            let [lower, diagonal, upper] = half_operator[i - 1];
-            [-lower, 1.0 - diagonal, -upper]
+        let half_operator = Tridiagonal::from_rows(nodes.len(), row);
+        let implicit = Tridiagonal::from_rows(nodes.len(), |i| {
+            let [lower, own, upper] = half_operator.row(i);
+            [-lower, 1.0 - own, -upper]
         });
         let plan = |law| JumpIntegral::plan(law, nodes, solver.evaluator, solver.heat_steps);
         let zeros = || vec![0.0; nodes.len()];
@@ -56,7 +55,7 @@ impl Stepper {
             half_operator,
             half_jumps: 0.5 * step * period.intensity,
             half_decay,
-            matrix,
+            matrix: implicit.factor(),
             jumps: period.law.map(plan).transpose()?,
             integral: zeros(),
             known: zeros(),
@@ -74,9 +73,8 @@ impl Stepper {
 
     /// Sets `known` to `values` after an explicit half step of the tridiagonal terms.
     fn explicit_half(&mut self, values: &[f64]) {
-        for ((known, row), near) in self.known[1..].iter_mut().zip(&self.half_operator).zip(values.windows(3)) {
-            *known = near[1] + row[0] * near[0] + row[1] * near[1] + row[2] * near[2];
-        }
+        self.known.copy_from_slice(values);
+        self.half_operator.add_product(1.0, values, &mut self.known);
     }
 
     /// Sets `next` to `known` plus `share` of the integral, all over `divisor`, between the values at the `ends`.
