@@ -147,7 +147,7 @@ impl Contract {
     pub fn default_tolerance(&self, market: &Market) -> f64 {
         match self.payoff {
             Payoff::DigitalCall | Payoff::DigitalPut => 1e-6,
-            _ => 1e-6 * market.spot(),
+            _ => market.spot() / 1e6,
         }
     }
 }
