@@ -33,7 +33,7 @@ pub fn lattices() -> Result<Family> {
         Subject::pricing("dwl, pruned", Power(1.5), [800, 6400], put, |n| DaiWangLyuu::default().steps(n)),
         Subject::pricing("amin, pruned", Power(2.0), [100, 800], put, |n| Amin::default().steps(n)),
         Subject::pricing("crr, pruned", Power(1.5), [6400, 102_400], diffusion, |n| Crr::default().steps(n)),
-        Subject::pricing("lattice, American", PowerLog(1.5), [400, 6400], american, |n| Lattice::default().steps(n)),
+        Subject::pricing("lattice, American", PowerLog(1.5), [1280, 12_800], american, |n| Lattice::default().steps(n)),
     ];
     Ok(Family { name: "lattices", title: "The default lattices: time against steps", size: "steps", subjects })
 }
