@@ -61,8 +61,15 @@ impl Date<'_> {
     }
 
     /// The value of a layer just before the date, at a `place` where the asset price is `asset`.
-    fn value(&self, layer: usize, place: f64, asset: f64) -> (f64, Piece) {
+    fn value(&self, layer: usize, mut place: f64, mut asset: f64) -> (f64, Piece) {
         let terms = self.terms;
+        // What lies past a barrier must not leak into the nodes beside it, so the value there is that just inside.
+        for wall in self.later[layer].walls.iter().filter(|wall| !wall.is_open) {
+            if (place - wall.place()) * (wall.inward as f64) < NUDGE {
+                place = wall.place() + NUDGE * wall.inward as f64;
+                asset = terms.grid.asset(place);
+            }
+        }
         let ex_asset = (asset - self.event.dividend).max(0.0);
         let ex_place = if self.event.dividend > 0.0 { terms.grid.place(ex_asset) } else { place };
         let mut piece = Piece { below_grid: ex_place < 0.0, ..Piece::default() };
@@ -108,29 +115,22 @@ impl Date<'_> {
 
     /// Sets the `N` nodes around the break at `place` to their integrals.
     fn smooth<const N: usize>(&self, layer: usize, place: f64, breaks: &[f64], values: &mut [f64]) {
-        let half = N as i64 / 2;
-        let first = place.floor() as i64 - half + 1;
-        let mut sums = [0.0; N];
-        for cell in first - half..first + N as i64 + half - 1 {
+        let (half, above) = (N as i64 / 2, place as i64 + 1);
+        let nodes = (above - half).max(0)..(above + half).min(values.len() as i64);
+        nodes.clone().for_each(|node| values[node as usize] = 0.0);
+        for cell in nodes.start - half..nodes.end + half - 1 {
             let (start, end) = (cell as f64, (cell + 1) as f64);
             let inside = breaks[breaks.partition_point(|at| *at <= start)..].iter().take_while(|at| **at < end);
             let mut from = start;
             for to in inside.copied().chain([end]) {
                 gauss_legendre(from, to, 1.0, |x, weight| {
                     let mass = weight * self.value_at(layer, x).0;
-                    let shares = lagrange::<N>(x - (cell - half + 1) as f64);
-                    for (node, share) in (cell - half + 1..).zip(shares) {
-                        if let Some(sum) = sums.get_mut((node - first) as usize) {
-                            *sum += mass * share;
-                        }
-                    }
+                    let shares = (cell - half + 1..).zip(lagrange::<N>(x - (cell - half + 1) as f64));
+                    shares
+                        .filter(|entry| nodes.contains(&entry.0))
+                        .for_each(|(node, share)| values[node as usize] += mass * share);
                 });
                 from = to;
-            }
-        }
-        for (node, sum) in (first..).zip(sums) {
-            if let Some(value) = values.get_mut(node as usize) {
-                *value = sum;
             }
         }
     }

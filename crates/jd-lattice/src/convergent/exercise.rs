@@ -14,7 +14,7 @@ use super::terms::Terms;
 
 /// The steps after a date, and the nodes on each side of one of its breaks, for which exercise waits. Until the
 /// diffusion has levelled the overshoot around a break, exercise would cut one half of it off.
-const TRUCE: (usize, f64) = (8, 8.0);
+const TRUCE: (usize, f64) = (4, 5.0);
 
 /// The nodes at which the holder may exercise.
 pub(super) struct Region {

@@ -6,6 +6,7 @@
 
 mod date;
 mod domain;
+mod estimate;
 mod exercise;
 mod grid;
 mod jumps;

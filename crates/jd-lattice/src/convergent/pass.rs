@@ -39,6 +39,7 @@ impl Pass {
 
             let smoothing = stages.first().map_or(Smoothing::Sharp, |stage| stage.smoothing(&terms));
             let round_off = 1e-13 * plan.domain.scale;
+
             let crossed = Date { terms: &terms, event: *event, later: &layers, round_off }.cross(smoothing);
             layers = crossed.layers;
             work += Work::new(0, 0, crossed.operations);

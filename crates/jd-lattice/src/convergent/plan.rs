@@ -83,10 +83,9 @@ impl<'a> Plan<'a> {
         let log = |level: f64| (level / spot).ln();
         let room = 0.02 * (domain.high - domain.low);
         let mut ends = [(domain.low.min(0.0) - room, MARGINS.1), (domain.high.max(0.0) + room, MARGINS.1)];
-        let matters = |level: &f64| (ends[0].0..=ends[1].0).contains(&log(*level));
+        let matters = |ends: [(f64, f64); 2], level: &f64| (ends[0].0..=ends[1].0).contains(&log(*level));
         let barriers = contract.barrier().map_or([None; 2], |barrier| [barrier.low(), barrier.high()]);
-        let barriers = barriers.map(|level| level.filter(matters));
-        let strike = Some(contract.strike()).filter(matters);
+        let barriers = barriers.map(|level| level.filter(|level| matters(ends, level)));
         if watched(problem).is_some_and(|barrier| barrier.knock() == jd_model::Knock::Out) {
             for (end, level) in ends.iter_mut().zip(barriers) {
                 *end = level.map_or(*end, |level| (log(level), MARGINS.0));
@@ -98,6 +97,7 @@ impl<'a> Plan<'a> {
         }
 
         // An American digital is exercised as the asset gets to the strike, which therefore comes first.
+        let strike = Some(contract.strike()).filter(|strike| matters(ends, strike));
         let touch = strike.filter(|_| *contract.exercise() == Exercise::American && !contract.payoff().is_vanilla());
         let [low, high] = barriers;
         let nearer_first =
@@ -134,6 +134,23 @@ impl<'a> Plan<'a> {
         let reach = (last - place(0.0)) * spacing;
         check::size("the largest log return that matters", reach, 400.0, "give a smaller vol, rate, jumps or expiry")?;
         Ok(Grid { level: self.anchor, anchor: -first, spacing, nodes: (last - first) as usize + 1 })
+    }
+
+    /// Whether the diffusion up to expiry blurs the value over a node spacing or more.
+    pub(super) fn blurs(&self, grid: &Grid) -> bool {
+        self.problem.log_return().diffusion_variance() >= grid.spacing.powi(2)
+    }
+
+    /// The powers of the spacing in the error, the largest term first.
+    pub(super) fn orders(&self) -> &'static [f64] {
+        let drift_leads =
+            |period: Period<'_>| period.drift().abs() * self.span / self.first_cells >= 4.0 * period.vol * period.vol;
+        match (self.marches, self.problem.periods().any(drift_leads)) {
+            // Steps between dates converge too fast for extrapolation to help.
+            (false, _) => &[],
+            (true, false) => &[3.0, 2.0],
+            (true, true) => &[2.0, 3.0],
+        }
     }
 
     /// The number of small steps from time `from` to time `to`, in years, before rounding.

@@ -19,7 +19,8 @@ impl Polynomial {
     /// The polynomial through `value` at those of `nodes`, which is not empty, that are nearest to `place`.
     pub(super) fn near(place: f64, nodes: Range<usize>, value: impl Fn(usize) -> f64) -> Self {
         let count = nodes.len().min(POINTS);
-        let first = ((place + 0.5) as usize).saturating_sub(POINTS / 2).clamp(nodes.start, nodes.end - count);
+        // The nodes change only where `place` is on one, so the values make a continuous curve.
+        let first = (place as usize).saturating_sub(POINTS / 2).clamp(nodes.start, nodes.end - count);
         let mut coefficients = [0.0; POINTS];
         coefficients.iter_mut().zip(first..first + count).for_each(|(entry, node)| *entry = value(node));
         for order in 1..count {

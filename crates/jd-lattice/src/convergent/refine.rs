@@ -1,19 +1,23 @@
-//! Finer and finer passes, their extrapolation, and its error.
+//! Finer and finer passes, until their extrapolation meets the tolerance.
 
 use jd_model::limits::MAX_OPERATIONS;
 use jd_model::support::{Extrapolation, Problem, check, meet};
 use jd_model::{JumpDiffusion, Market, Result, Risk, Valuation, Work};
 
 use super::NAME;
+use super::estimate::{Estimate, History};
 use super::pass::Pass;
 use super::plan::Plan;
 
 /// The most operations spent on a tolerance: a few seconds.
-const WORK_LIMIT: f64 = 4e10;
+const WORK_LIMIT: f64 = 2.5e10;
 /// The most nodes in a time slice spent on one.
 const NODE_LIMIT: usize = 2_000_000;
 /// The operations expected for each unit of [`Plan::size`], before a pass has measured them.
 const FIRST_COST: f64 = 100.0;
+/// Coarse grids can all miss a small feature, such as a thin band of early exercise, and so agree. An estimate is
+/// trusted only after this many passes, or this many operations.
+const THOROUGH: (usize, f64) = (7, 5e8);
 /// The share of the tolerance that goes to the cut tails.
 const CUT_SHARE: f64 = 0.1;
 
@@ -34,16 +38,6 @@ struct Solution<'a> {
     table: Extrapolation,
     error: Option<f64>,
     work: Work,
-}
-
-/// The error of the last of `values`, which come from grids that each have √2 times the nodes of the one before.
-///
-/// The change over the last halving of the spacing is at least the error of a method of first order or better. The
-/// other changes guard against values that agree by chance.
-fn error_of(values: &[f64]) -> Option<f64> {
-    let [.., first, second, third, last] = *values else { return None };
-    let changes = [2.0 * (last - third), 1.25 * (last - second), 0.5 * (third - first), 0.4 * (second - first)];
-    Some(changes.iter().map(|change| change.abs()).fold(0.0, f64::max))
 }
 
 impl<'a> Solution<'a> {
@@ -68,9 +62,8 @@ impl<'a> Solution<'a> {
     }
 
     fn refined(plan: Plan<'a>, tolerance: f64) -> Result<Self> {
-        // Steps between dates converge too fast for extrapolation to help.
-        let orders: &[f64] = if plan.marches { &[2.0, 3.0] } else { &[] };
-        let (mut table, mut passes, mut work) = (Extrapolation::new(orders), Vec::<Pass>::new(), Work::default());
+        let orders = plan.orders();
+        let (mut history, mut passes, mut work) = (History::new(orders), Vec::new(), Work::default());
         let (mut cells, mut grid) = (plan.first_cells, plan.grid(plan.first_cells)?);
         let remedy = "give fewer dates or jumps, wider barriers or a shorter expiry, or use another method";
         check::size(
@@ -81,26 +74,22 @@ impl<'a> Solution<'a> {
         )?;
         loop {
             let pass = Pass::run(&plan, &plan.problem, grid)?;
+            let Estimate { column, error, round_off } = history.push(&plan, &pass);
             let (price, cost) = (pass.price(), pass.work.operations() as f64 / plan.size(&grid));
-            table.push(grid.spacing, price);
             work += pass.work;
-            let round_off = 4.0 * f64::EPSILON * (plan.domain.scale + price.abs()) * (8.0 + pass.work.steps() as f64);
-            let besides = plan.domain.error + round_off + 2.0 * pass.reading.doubt;
             passes.push(pass);
             passes.drain(..passes.len().saturating_sub(orders.len() + 1));
 
-            let errors = (0..=orders.len()).filter_map(|column| Some((column, error_of(table.column(column))?)));
-            let unknown = (0, plan.domain.scale + price.abs());
-            let (column, error) = errors.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(unknown);
-            let is_done =
-                error + besides <= tolerance || error <= round_off && round_off > tolerance || !price.is_finite();
+            let total = error + round_off + plan.domain.error;
+            let is_thorough = history.table.levels() >= THOROUGH.0 || work.operations() as f64 >= THOROUGH.1;
+            let is_done = (is_thorough && (total <= tolerance || error <= round_off)) || !price.is_finite();
             cells = Plan::finer(cells);
             let is_affordable = |next: &_| work.operations() as f64 + cost * plan.size(next) <= WORK_LIMIT;
             match plan.grid(cells).ok().filter(|next| !is_done && next.nodes <= NODE_LIMIT && is_affordable(next)) {
                 Some(next) => grid = next,
                 None => {
                     passes.drain(..passes.len() - column - 1);
-                    return Ok(Self { plan, passes, table, error: Some(error + besides), work });
+                    return Ok(Self { plan, passes, table: history.table, error: Some(total), work });
                 }
             }
         }
