@@ -61,15 +61,28 @@ impl Date<'_> {
     }
 
     /// The value of a layer just before the date, at a `place` where the asset price is `asset`.
-    fn value(&self, layer: usize, mut place: f64, mut asset: f64) -> (f64, Piece) {
-        let terms = self.terms;
-        // What lies past a barrier must not leak into the nodes beside it, so the value there is that just inside.
+    ///
+    /// Past a wall it is the odd reflection of the value inside, as in the method of images. What smoothing spreads
+    /// across the wall then comes back with the sign that the wall gives it.
+    fn value(&self, layer: usize, place: f64, asset: f64) -> (f64, Piece) {
+        /// No smoothing reaches farther, in nodes.
+        const DEPTH: f64 = 4.0;
         for wall in self.later[layer].walls.iter().filter(|wall| !wall.is_open) {
-            if (place - wall.place()) * (wall.inward as f64) < NUDGE {
-                place = wall.place() + NUDGE * wall.inward as f64;
-                asset = terms.grid.asset(place);
+            let depth = (wall.place() - place) * wall.inward as f64;
+            if depth > -0.5 * NUDGE {
+                let inside = |distance: f64| {
+                    let place = wall.place() + distance * wall.inward as f64;
+                    self.inside(layer, place, self.terms.grid.asset(place))
+                };
+                let (edge, image) = (inside(NUDGE), inside(depth.clamp(NUDGE, DEPTH)));
+                return (2.0 * edge.0 - image.0, image.1);
             }
         }
+        self.inside(layer, place, asset)
+    }
+
+    fn inside(&self, layer: usize, place: f64, asset: f64) -> (f64, Piece) {
+        let terms = self.terms;
         let ex_asset = (asset - self.event.dividend).max(0.0);
         let ex_place = if self.event.dividend > 0.0 { terms.grid.place(ex_asset) } else { place };
         let mut piece = Piece { below_grid: ex_place < 0.0, ..Piece::default() };
@@ -138,9 +151,10 @@ impl Date<'_> {
     /// Sets a layer's values, and returns the breaks that it smoothed: all but those on its walls.
     fn sample(&self, index: usize, layer: &mut Layer, smoothing: Smoothing) -> Vec<f64> {
         let (mut breaks, mut previous) = (Vec::new(), None);
-        for (node, (value, asset)) in layer.values.iter_mut().zip(&self.terms.assets).enumerate() {
+        let alive = layer.alive();
+        for node in alive.start.saturating_sub(3)..layer.values.len().min(alive.end + 3) {
             let piece;
-            (*value, piece) = self.value(index, node as f64, *asset);
+            (layer.values[node], piece) = self.value(index, node as f64, self.terms.assets[node]);
             if let Some(low) = previous.replace((node as f64, piece)).filter(|low| low.1 != piece) {
                 self.find_breaks(index, low, (node as f64, piece), &mut breaks);
             }

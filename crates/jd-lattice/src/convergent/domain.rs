@@ -36,14 +36,17 @@ impl Domain {
         let dividends: f64 = problem.events().iter().map(|event| event.dividend).sum();
         let chance = |value: f64| (error / CUTS / value).clamp(1e-300, 1e-3);
 
-        let mut amount = cash.abs().max(units.abs() * strike).max(barrier.map_or(0.0, Barrier::rebate));
-        if payoff.is_call() && units != 0.0 {
-            let reached = spot * path.path_range(chance(spot * carry), Measure::Asset).1.exp();
-            amount = amount.max(barrier.and_then(Barrier::high).map_or(0.0, |level| level.min(reached))) + dividends;
-        }
+        // The asset is gained or lost at a level, or paid out as dividends, only as far as it gets that high.
+        let reached = spot * path.path_range(chance(spot * carry), Measure::Asset).1.exp();
+        let highest =
+            barrier.and_then(|barrier| barrier.high().or(barrier.low())).map_or(strike, |level| level.max(strike));
+        let asset_at_stake =
+            units.abs() * if payoff.is_call() { highest.max(spot) + dividends } else { strike }.min(reached);
+        let amount = cash.abs().max(asset_at_stake).max(barrier.map_or(0.0, Barrier::rebate));
         let scale = amount * growth;
         let lowest =
             barrier.and_then(|barrier| barrier.low().or(barrier.high())).map_or(strike, |level| level.min(strike));
+        let lowest = if units == 0.0 { lowest } else { lowest.min(amount) };
         let bend = (lowest / spot / (2.0 * carry)).ln();
         let tail = chance(scale);
 

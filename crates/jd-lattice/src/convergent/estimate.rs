@@ -20,6 +20,8 @@ pub(super) struct History {
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
     pub(super) column: usize,
+    /// The column for sensitivities. A change of vol unbalances the branches, so they have every power of the spacing.
+    pub(super) risk_column: usize,
     /// Its error from the grid, and from round-off, in currency.
     pub(super) error: f64,
     pub(super) round_off: f64,
@@ -37,8 +39,9 @@ fn steady_error(values: &[f64]) -> Option<f64> {
 
 /// The error of the last of `values`, if they may rest for a few grids and then move again.
 fn erratic_error(values: &[f64]) -> Option<f64> {
-    let (last, earlier) = values.last_chunk::<6>()?.split_last()?;
-    Some(1.5 * earlier.iter().map(|value| (value - last).abs()).fold(0.0, f64::max))
+    let (last, earlier) = values.split_last().filter(|_| values.len() >= 4)?;
+    let farthest = earlier.iter().rev().take(5).map(|value| (value - last).abs()).fold(0.0, f64::max);
+    Some(farthest * if earlier.len() >= 5 { 1.5 } else { 10.0 })
 }
 
 impl History {
@@ -57,10 +60,10 @@ impl History {
         let earlier = std::mem::replace(&mut self.last_doubt, doubt);
         let doubt = if is_blurred { DOUBT_FACTORS.0 * doubt } else { DOUBT_FACTORS.1 * doubt.max(0.1 * earlier) };
 
-        // Jumps of exact sizes, and dates, copy each step and kink in the value to many places. With no diffusion to
-        // blur them, the grids come upon them one by one.
+        // Jumps of exact sizes copy each step and kink in the value to countless places. With no diffusion to blur
+        // them, the grids come upon them one by one.
         let has_atoms = || plan.problem.periods().filter_map(|period| period.law).any(|law| law.density(0.0).is_none());
-        let best = if !is_blurred && (has_atoms() || !plan.marches) {
+        let best = if pass.is_crowded || (!is_blurred && has_atoms()) {
             erratic_error(self.table.column(0)).map(|error| (0, error))
         } else {
             let errors =
@@ -68,6 +71,8 @@ impl History {
             errors.min_by(|a, b| a.1.total_cmp(&b.1))
         };
         let (column, error) = best.unwrap_or((0, size));
-        Estimate { column, error: error + doubt, round_off }
+        let is_regular = is_blurred && !pass.is_crowded && self.table.levels() >= self.columns;
+        let risk_column = if is_regular { self.columns - 1 } else { column };
+        Estimate { column, risk_column, error: error + doubt + pass.bias, round_off }
     }
 }

@@ -4,8 +4,14 @@ use jd_model::limits::MAX_NODES;
 use jd_model::support::{Correlation, Summation, check, growth_below, jump_weights};
 use jd_model::{JumpLaw, Law, Result};
 
+use super::grid::Grid;
 use super::layer::Layer;
 use super::terms::Terms;
+
+/// What it costs to work out one weight, in operations.
+const WEIGHT_COST: u64 = 1000;
+/// Past this many nodes a sum no longer fits in the processor's cache, and its operations count double.
+const CACHED_NODES: usize = 1 << 16;
 
 /// The weights of the moves by `first`, `first` + 1 … nodes, among which is 0.
 pub(super) struct Taps {
@@ -41,6 +47,19 @@ impl Taps {
         let excess = law.cdf(low) * low.exp() - growth_below(law, low);
         Ok(Self { first, weights, growth: 1.0 + law.mean_growth(), excess })
     }
+
+    /// The same law, with the moves that go down by more than the whole grid moved in to that length.
+    pub(super) fn cut_below(mut self, grid: &Grid) -> Self {
+        let cut = self.first.max(-(grid.nodes as i64));
+        let growth = |node: i64| (node as f64 * grid.spacing).exp();
+        let mut moved = 0.0;
+        for (node, weight) in (self.first..).zip(self.weights.drain(..(cut - self.first) as usize)) {
+            moved += weight;
+            self.excess += weight * (growth(cut) - growth(node));
+        }
+        self.weights[0] += moved;
+        Self { first: cut, ..self }
+    }
 }
 
 /// [`Taps`] made ready for one grid.
@@ -54,6 +73,8 @@ pub(super) struct Kernel {
     /// The asset prices at the nodes below the grid that a move can reach.
     below: Vec<f64>,
     padded: Vec<f64>,
+    /// The operations that went into the weights, until they have been counted.
+    setup: u64,
 }
 
 impl Kernel {
@@ -64,6 +85,7 @@ impl Kernel {
             excess: taps.excess,
             below: (taps.first..0).map(|node| terms.grid.asset(node as f64)).collect(),
             padded: vec![0.0; terms.grid.nodes + taps.weights.len() - 1],
+            setup: WEIGHT_COST * taps.weights.len() as u64,
         }
     }
 
@@ -85,6 +107,8 @@ impl Kernel {
         self.correlation.apply(&self.padded, expected);
         let units = high.units * self.growth - (low.units - high.units) * self.excess;
         expected.iter_mut().zip(&terms.assets).for_each(|(value, asset)| *value += units * asset);
-        self.correlation.operations(nodes) + 10 * self.padded.len() as u64
+        let slowdown = if self.padded.len() > CACHED_NODES { 2 } else { 1 };
+        slowdown * (self.correlation.operations(nodes) + 10 * self.padded.len() as u64)
+            + std::mem::take(&mut self.setup)
     }
 }

@@ -77,6 +77,16 @@ impl Layer {
         (jet, polynomial.roughness(place))
     }
 
+    /// How far the walls' skins may be off at `place`, in currency.
+    pub(super) fn skin_flaw_at(&self, place: f64) -> f64 {
+        let flaw = |wall: &Wall| {
+            let ((lean, decay), distance) =
+                (wall.skin_flaw(&self.values)?, (place - wall.place()) * wall.inward as f64);
+            (distance > 0.0).then(|| lean * distance * (-decay * distance).exp())
+        };
+        self.walls.iter().filter_map(flaw).sum()
+    }
+
     /// The value at any `place` that is not past a wall, where the asset price is `asset`.
     pub(super) fn at(&self, place: f64, asset: f64) -> f64 {
         if place < 0.0 {

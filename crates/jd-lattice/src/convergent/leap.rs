@@ -44,7 +44,7 @@ impl<'a> Leap<'a> {
         let mut operations = 0;
         let mut kernel = match self.last_step.take().filter(fits) {
             Some((_, kernel)) => kernel,
-            None => Kernel::new(&self.taps(path, &mut operations)?, self.terms),
+            None => Kernel::new(&self.taps(path, &mut operations)?.cut_below(&self.terms.grid), self.terms),
         };
         let discount = (-path.total(|period| period.rate)).exp();
         each_layer(layers, |_, layer, after| {
@@ -64,7 +64,7 @@ impl<'a> Leap<'a> {
         check_reach(last - first)?;
         let count = (last - first) as usize + 1;
         let length = fast_length(count);
-        *operations += (1000 * length * path.periods().len()) as u64;
+        *operations += (300 * length * path.periods().len()) as u64;
 
         // The drift's whole nodes are a shift of the result.
         let drift = path.total(Period::drift) / spacing;

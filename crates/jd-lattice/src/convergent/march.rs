@@ -10,8 +10,10 @@ use jd_model::{Result, Work};
 use super::date::Smoothing;
 use super::domain::Domain;
 use super::exercise::{Region, Waiting};
+use super::grid::Grid;
 use super::jumps::Jumps;
 use super::layer::Layer;
+use super::plan::Plan;
 use super::terms::{Terms, each_layer};
 use crate::branches::three_branches;
 
@@ -30,11 +32,13 @@ pub(super) struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    /// At least `steps` steps, and enough for the branches to be stable.
-    pub(super) fn new(period: Period<'a>, spacing: f64, steps: f64) -> Self {
+    /// The steps that `plan` gives the period on `grid`, or more if a scenario's branches would not be stable.
+    pub(super) fn new(plan: &Plan<'_>, grid: &Grid, period: Period<'a>) -> Self {
+        let (spacing, steps) = (grid.spacing, plan.steps_between(grid, period.start, period.end));
         let mean = period.drift() * period.length() / spacing;
         let variance = (period.vol / spacing).powi(2) * period.length();
-        let stable = variance + variance.hypot(mean);
+        // Falling short by part of one step in all does no harm, and spares a scenario the noise of a new count.
+        let stable = variance + variance.hypot(mean) - 0.25 * period.length() / plan.problem.contract.expiry();
         let steps = (steps.max(stable) - 1e-9).ceil().max(1.0);
         Self {
             period,
@@ -65,12 +69,14 @@ pub(super) struct March<'a> {
     gains: [Vec<f64>; 2],
     /// The result of the trinomial branches.
     diffused: Vec<f64>,
+    /// The integral over the log price of the flaws in the walls' skins, summed over the jumps expected so far.
+    pub(super) flaws: f64,
 }
 
 impl<'a> March<'a> {
     pub(super) fn new(terms: &'a Terms<'a>, domain: &'a Domain) -> Self {
         let zeros = || vec![0.0; terms.grid.nodes];
-        Self { terms, domain, jumps: None, gains: [zeros(), zeros()], diffused: zeros() }
+        Self { terms, domain, jumps: None, gains: [zeros(), zeros()], diffused: zeros(), flaws: 0.0 }
     }
 
     /// Takes the layers back over a stage. `region` is where the first layer may be exercised, if anywhere.
@@ -81,14 +87,15 @@ impl<'a> March<'a> {
         region: &mut Option<Region>,
     ) -> Result<Work> {
         let (terms, period, diffused) = (self.terms, &stage.period, &mut self.diffused);
-        let branches = three_branches(stage.mean, stage.variance);
-        let [down, stay, up] = branches.map(|weight| weight * (-period.rate * stage.step).exp());
+        let wear = (period.rate.abs() + period.intensity + 1.0 / terms.contract.expiry()) * stage.step;
+        let [down, stay, up] =
+            three_branches(stage.mean, stage.variance).map(|weight| weight * (-period.rate * stage.step).exp());
         let waiting = Waiting::new(terms.paid, period, stage.step, stage.mean, stage.variance);
         let half_count = 0.5 * period.intensity * stage.step;
         let mut jumps = period.law.map(|law| Jumps::of(&mut self.jumps, law, terms, self.domain)).transpose()?;
         let mut operations = 0;
         for (layer, gains) in layers.iter_mut().zip(&mut self.gains) {
-            layer.walls.iter_mut().for_each(|wall| wall.adapt(stage.mean, stage.variance, branches));
+            layer.walls.iter_mut().for_each(|wall| wall.adapt(stage.mean, stage.variance, wear));
             match &mut jumps {
                 Some(jumps) => operations += jumps.gains(terms, layer, half_count, gains),
                 None => gains.fill(0.0),
@@ -103,6 +110,7 @@ impl<'a> March<'a> {
                     // Adding and taking away a tiny amount clears the values that would become subnormal and slow.
                     *value = (down * below + stay * here + up * above + 1e-200) - 1e-200;
                 }
+                layer.walls.iter().for_each(|wall| wall.mend(&layer.values, diffused));
                 terms.carry_far(layer, after, period, stage.step);
                 if let Some(jumps) = &mut jumps {
                     add(diffused, gains, &mut layer.values);
@@ -113,6 +121,9 @@ impl<'a> March<'a> {
                 add(diffused, gains, &mut layer.values);
                 region.into_iter().for_each(|region| region.settle(terms, &waiting, gains, &mut layer.values));
                 terms.bound(layer, after);
+                for (lean, decay) in layer.walls.iter().filter_map(|wall| wall.skin_flaw(&layer.values)) {
+                    self.flaws += 2.0 * half_count * terms.grid.spacing * lean / (decay * decay);
+                }
             });
         }
         let rows = (stage.steps * layers.len()) as u64;

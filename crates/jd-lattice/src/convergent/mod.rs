@@ -68,7 +68,8 @@ impl Lattice {
 
     /// Prices on one lattice of about this many trinomial steps, in place of a tolerance. There is no extrapolation
     /// and no error estimate; the error falls as 1/steps or faster. The count moves to put levels on the barriers,
-    /// and rises where dates or frequent jumps need more steps; [`Work::steps`](crate::Work::steps) gives it.
+    /// and rises where dates or frequent jumps need more steps; [`Work::steps`](crate::Work::steps) gives it. A count
+    /// that is many times too small for the jumps or the barriers is an [`Error::TooFewSteps`].
     #[must_use]
     pub fn steps(self, steps: usize) -> Self {
         Self { steps: Some(steps), ..self }

@@ -1,6 +1,6 @@
 //! One backward induction on one grid.
 
-use jd_model::support::{LogReturn, Period, Problem};
+use jd_model::support::{LogReturn, Problem};
 use jd_model::{Result, Work};
 
 use super::date::{Date, Smoothing};
@@ -20,6 +20,10 @@ pub(super) struct Pass {
     pub(super) grid: Grid,
     pub(super) reading: Reading,
     pub(super) work: Work,
+    /// How far the walls' skins may have moved the price, in currency.
+    pub(super) bias: f64,
+    /// Whether the grid is too coarse to tell two walls apart.
+    pub(super) is_crowded: bool,
     layer: Layer,
 }
 
@@ -32,10 +36,9 @@ impl Pass {
         for (index, event) in events.iter().enumerate().rev() {
             let from = index.checked_sub(1).map_or(0.0, |previous| events[previous].time);
             let path = LogReturn::new(problem.model, problem.market, from, event.time);
-            let stage = |period: &Period<'_>| plan.steps_between(&grid, period.start, period.end);
+
             let marched = path.periods().iter().rev().filter(|_| plan.marches);
-            let stages: Vec<Stage<'_>> =
-                marched.map(|period| Stage::new(*period, grid.spacing, stage(period))).collect();
+            let stages: Vec<Stage<'_>> = marched.map(|period| Stage::new(plan, &grid, *period)).collect();
 
             let smoothing = stages.first().map_or(Smoothing::Sharp, |stage| stage.smoothing(&terms));
             let round_off = 1e-13 * plan.domain.scale;
@@ -54,7 +57,15 @@ impl Pass {
             }
         }
         let layer = layers.pop().unwrap_or_default();
-        Ok(Self { grid, reading: read(&terms, &layer, problem.market.spot(), diffuses), work, layer })
+        let bias = march.flaws * landing_density(problem) + layer.skin_flaw_at(grid.place(problem.market.spot()));
+        Ok(Self {
+            grid,
+            reading: read(&terms, &layer, problem.market.spot(), diffuses),
+            work,
+            bias,
+            is_crowded: terms.is_crowded(),
+            layer,
+        })
     }
 
     pub(super) fn price(&self) -> f64 {
@@ -77,4 +88,14 @@ impl Pass {
         }
         Ok([slope / spot, (bend - slope) / (spot * spot), theta])
     }
+}
+
+/// A generous figure for the density, in log price, of where a jump lands: that of the whole return, and that of
+/// one jump from the spot.
+fn landing_density(problem: &Problem<'_>) -> f64 {
+    const WIDEST: f64 = 0.2;
+    let path = problem.log_return();
+    let count = path.expected_jumps().max(1e-300);
+    let jump_size = ((path.variance() - path.diffusion_variance()) / count).sqrt().clamp(1e-6, WIDEST);
+    1.0 / path.variance().sqrt().clamp(1e-6, WIDEST) + 1.0 / (jump_size * count.max(1.0))
 }

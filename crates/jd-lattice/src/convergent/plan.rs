@@ -26,6 +26,8 @@ pub(super) struct Plan<'a> {
     /// The asset price that is always a node. Often a second one lies `span` away.
     anchor: f64,
     span: f64,
+    /// The distance in log price from the anchor to each barrier that is watched all the time.
+    wall_spans: Vec<f64>,
     /// The cells of the coarsest grid.
     pub(super) first_cells: f64,
     /// The longest step on the coarsest grid, in years.
@@ -51,7 +53,7 @@ impl<'a> Plan<'a> {
         let (contract, path, domain) = (problem.contract, problem.log_return(), Domain::new(problem, cut_error));
         let marches = *contract.exercise() == Exercise::American || watched(problem).is_some();
         let longest_step = contract.expiry() / 8.0;
-        let mut spacing = (path.diffusion_variance().sqrt() / 2.5).max(path.variance().sqrt() / 24.0).min(0.4);
+        let mut spacing = (path.diffusion_variance().sqrt() / 2.5).max(path.variance().sqrt().min(1.0) / 24.0).min(0.4);
         if marches {
             // Each step is most accurate at its own spacing, so short steps call for a finer grid.
             let suited = |period| spacing_for(&period, longest_step.min(JUMPS_PER_STEP / period.intensity));
@@ -65,7 +67,7 @@ impl<'a> Plan<'a> {
         let (path, expiry) = (problem.log_return(), problem.contract.expiry());
         let step = expiry / steps as f64;
         let suited = (path.total(|period| spacing_for(period, step).powi(2)) / expiry).sqrt();
-        let least = 0.25 * path.variance().sqrt() / steps as f64;
+        let least = 0.25 * path.variance().sqrt().min(1.0) / steps as f64;
         let longest_step = if suited > least { 2.0 * step } else { step };
         Self::new(problem, Domain::new(problem, cut_error), true, suited.max(least), longest_step, 100.0 * steps as f64)
     }
@@ -102,11 +104,16 @@ impl<'a> Plan<'a> {
         let [low, high] = barriers;
         let nearer_first =
             if low.zip(high).is_some_and(|(low, high)| log(high) < -log(low)) { [high, low] } else { barriers };
-        let mut levels = [touch].into_iter().chain(nearer_first).chain([strike]).flatten();
-        let anchor = levels.next().unwrap_or(spot);
-        let span = levels.map(|level| (level / anchor).ln().abs()).find(|span| *span >= 2.0 * spacing);
+        let anchor = touch.or(nearer_first[0]).or(nearer_first[1]).or(strike).unwrap_or(spot);
+        // A second level is met by the choice of spacing. A barrier is worth a finer grid, and a strike is not.
+        let span_to = |level: Option<f64>, least_cells: f64| {
+            level.map(|level| (level / anchor).ln().abs()).filter(|span| *span >= least_cells * spacing)
+        };
+        let span = nearer_first.into_iter().find_map(|level| span_to(level, 0.4)).or(span_to(strike, 2.0));
         let span = span.unwrap_or(12.0 * spacing);
-        let first_cells = (span / spacing).round();
+        let wall_spans =
+            barriers.iter().filter(|_| watched(problem).is_some()).filter_map(|level| span_to(*level, 0.0)).collect();
+        let first_cells = (span / spacing).round().max(1.0);
         Self {
             problem: *problem,
             domain,
@@ -114,15 +121,24 @@ impl<'a> Plan<'a> {
             marches,
             anchor,
             span,
+            wall_spans,
             first_cells,
             longest_step,
             ends,
         }
     }
 
-    /// The cells of the grid after the one with `cells`.
-    pub(super) fn finer(cells: f64) -> f64 {
-        (cells * SQRT_2).round()
+    /// The cells of the grid after the one with `cells`. Only two levels can be on nodes for certain, so among the
+    /// nearby counts it takes the one that brings a third closest.
+    pub(super) fn finer(&self, cells: f64) -> f64 {
+        let aim = (cells * SQRT_2).round().max(cells + 1.0);
+        let miss = |cells: &f64| {
+            let places = self.wall_spans.iter().map(|span| span / self.span * cells);
+            places.map(|place| (place - place.round()).abs()).fold(1e-7, f64::max)
+        };
+        let nearby =
+            (0..=(0.08 * aim).min(50.0) as u32).flat_map(|change| [aim + f64::from(change), aim - f64::from(change)]);
+        nearby.min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or(aim)
     }
 
     pub(super) fn grid(&self, cells: f64) -> Result<Grid> {
@@ -136,9 +152,9 @@ impl<'a> Plan<'a> {
         Ok(Grid { level: self.anchor, anchor: -first, spacing, nodes: (last - first) as usize + 1 })
     }
 
-    /// Whether the diffusion up to expiry blurs the value over a node spacing or more.
+    /// Whether every vol on the curve would, by expiry, blur the value over a node spacing or more.
     pub(super) fn blurs(&self, grid: &Grid) -> bool {
-        self.problem.log_return().diffusion_variance() >= grid.spacing.powi(2)
+        self.problem.periods().all(|period| period.vol * self.problem.contract.expiry().sqrt() >= grid.spacing)
     }
 
     /// The powers of the spacing in the error, the largest term first.

@@ -1,8 +1,8 @@
 //! Finer and finer passes, until their extrapolation meets the tolerance.
 
-use jd_model::limits::MAX_OPERATIONS;
+use jd_model::limits::{MAX_OPERATIONS, MAX_STEPS};
 use jd_model::support::{Extrapolation, Problem, check, meet};
-use jd_model::{JumpDiffusion, Market, Result, Risk, Valuation, Work};
+use jd_model::{Error, JumpDiffusion, Market, Result, Risk, Valuation, Work};
 
 use super::NAME;
 use super::estimate::{Estimate, History};
@@ -12,7 +12,7 @@ use super::plan::Plan;
 /// The most operations spent on a tolerance: a few seconds.
 const WORK_LIMIT: f64 = 2.5e10;
 /// The most nodes in a time slice spent on one.
-const NODE_LIMIT: usize = 2_000_000;
+const NODE_LIMIT: usize = 1_000_000;
 /// The operations expected for each unit of [`Plan::size`], before a pass has measured them.
 const FIRST_COST: f64 = 100.0;
 /// Coarse grids can all miss a small feature, such as a thin band of early exercise, and so agree. An estimate is
@@ -33,9 +33,12 @@ pub(super) enum Goal {
 /// The passes for one problem, and the combination of the last few that gives its price.
 struct Solution<'a> {
     plan: Plan<'a>,
-    /// The passes that are combined: one more than the powers of the spacing that the combination removes.
+    /// The last passes, as many as any column of the table needs.
     passes: Vec<Pass>,
     table: Extrapolation,
+    /// The columns that give the price and its sensitivities.
+    column: usize,
+    risk_column: usize,
     error: Option<f64>,
     work: Work,
 }
@@ -44,7 +47,7 @@ impl<'a> Solution<'a> {
     fn new(problem: &Problem<'a>, goal: Goal) -> Result<Self> {
         let usual = problem.contract.default_tolerance(problem.market);
         match goal {
-            Goal::Steps(steps) => Self::fixed(Plan::fixed(problem, 1e-3 * usual, steps)),
+            Goal::Steps(steps) => Self::fixed(Plan::fixed(problem, 1e-3 * usual, steps), steps),
             Goal::Tolerance(tolerance) => Self::refined(
                 Plan::refining(problem, CUT_SHARE * tolerance.clamp(1e-9 * usual, 100.0 * usual)),
                 tolerance,
@@ -52,19 +55,27 @@ impl<'a> Solution<'a> {
         }
     }
 
-    fn fixed(plan: Plan<'a>) -> Result<Self> {
+    fn fixed(plan: Plan<'a>, steps: usize) -> Result<Self> {
         let grid = plan.grid(plan.first_cells)?;
+        // Fitting the barriers can take several times the steps asked for, but no more than this.
+        let needed = plan.steps_between(&grid, 0.0, plan.problem.contract.expiry());
+        if needed > 8.0 * steps as f64 + 50.0 {
+            check::size("the number of steps needed", needed, MAX_STEPS as f64, "give fewer jumps or wider barriers")?;
+            let reason =
+                "a step must be short beside the time between jumps, and the time to cross between the barriers";
+            return Err(Error::too_few_steps(NAME, steps, needed.ceil() as usize, reason));
+        }
         check::size("the number of operations", FIRST_COST * plan.size(&grid), MAX_OPERATIONS, "give fewer steps")?;
         let pass = Pass::run(&plan, &plan.problem, grid)?;
         let mut table = Extrapolation::new(&[]);
         table.push(grid.spacing, pass.price());
-        Ok(Self { plan, work: pass.work, passes: vec![pass], table, error: None })
+        Ok(Self { plan, work: pass.work, passes: vec![pass], table, column: 0, risk_column: 0, error: None })
     }
 
     fn refined(plan: Plan<'a>, tolerance: f64) -> Result<Self> {
         let orders = plan.orders();
         let (mut history, mut passes, mut work) = (History::new(orders), Vec::new(), Work::default());
-        let (mut cells, mut grid) = (plan.first_cells, plan.grid(plan.first_cells)?);
+        let (mut cells, grid) = (plan.first_cells, plan.grid(plan.first_cells)?);
         let remedy = "give fewer dates or jumps, wider barriers or a shorter expiry, or use another method";
         check::size(
             "the number of operations on the coarsest lattice",
@@ -72,10 +83,10 @@ impl<'a> Solution<'a> {
             WORK_LIMIT,
             remedy,
         )?;
+        let mut pass = Pass::run(&plan, &plan.problem, grid)?;
         loop {
-            let pass = Pass::run(&plan, &plan.problem, grid)?;
-            let Estimate { column, error, round_off } = history.push(&plan, &pass);
-            let (price, cost) = (pass.price(), pass.work.operations() as f64 / plan.size(&grid));
+            let Estimate { column, risk_column, error, round_off } = history.push(&plan, &pass);
+            let (price, cost) = (pass.price(), pass.work.operations() as f64 / plan.size(&pass.grid));
             work += pass.work;
             passes.push(pass);
             passes.drain(..passes.len().saturating_sub(orders.len() + 1));
@@ -83,29 +94,42 @@ impl<'a> Solution<'a> {
             let total = error + round_off + plan.domain.error;
             let is_thorough = history.table.levels() >= THOROUGH.0 || work.operations() as f64 >= THOROUGH.1;
             let is_done = (is_thorough && (total <= tolerance || error <= round_off)) || !price.is_finite();
-            cells = Plan::finer(cells);
+            cells = plan.finer(cells);
             let is_affordable = |next: &_| work.operations() as f64 + cost * plan.size(next) <= WORK_LIMIT;
-            match plan.grid(cells).ok().filter(|next| !is_done && next.nodes <= NODE_LIMIT && is_affordable(next)) {
-                Some(next) => grid = next,
+            let next = plan.grid(cells).ok().filter(|next| !is_done && next.nodes <= NODE_LIMIT && is_affordable(next));
+            // After a pass that ran, the only error left is a size limit, which ends the refinement as the others do.
+            match next.and_then(|grid| Pass::run(&plan, &plan.problem, grid).ok()) {
+                Some(next) => pass = next,
                 None => {
-                    passes.drain(..passes.len() - column - 1);
-                    return Ok(Self { plan, passes, table: history.table, error: Some(total), work });
+                    return Ok(Self {
+                        plan,
+                        passes,
+                        table: history.table,
+                        column,
+                        risk_column,
+                        error: Some(total),
+                        work,
+                    });
                 }
             }
         }
     }
 
-    /// The extrapolation of a quantity from its value on each pass.
-    fn combine(&self, on_pass: impl FnMut(&Pass) -> Result<f64>) -> Result<f64> {
-        let mut values = vec![0.0; self.table.levels() - self.passes.len()];
-        values.extend(self.passes.iter().map(on_pass).collect::<Result<Vec<_>>>()?);
-        Ok(self.table.combine(self.passes.len() - 1, &values))
+    /// The extrapolation, in one column, of a quantity that each pass has.
+    fn combine(&self, column: usize, on_pass: impl FnMut(&Pass) -> Result<f64>) -> Result<f64> {
+        let mut values = vec![0.0; self.table.levels() - column - 1];
+        values.extend(self.passes[self.passes.len() - column - 1..].iter().map(on_pass).collect::<Result<Vec<_>>>()?);
+        Ok(self.table.combine(column, &values))
     }
 
     fn valuation(&self, goal: Goal) -> Result<Valuation> {
-        let value = Valuation::new(NAME, self.combine(|pass| Ok(pass.price()))?).with_work(self.work);
+        let value = Valuation::new(NAME, self.combine(self.column, |pass| Ok(pass.price()))?).with_work(self.work);
         match (goal, self.error) {
             (Goal::Tolerance(tolerance), Some(error)) => meet(value.with_error(error), tolerance),
+            // The tails that are cut, and smoothing, can leave a worthless option just under 0.
+            _ if (-self.plan.domain.error - self.passes[0].reading.doubt..0.0).contains(&value.price()) => {
+                Ok(value.with_price(0.0))
+            }
             _ => Ok(value),
         }
     }
@@ -118,9 +142,13 @@ pub(super) fn price(problem: &Problem<'_>, goal: Goal) -> Result<Valuation> {
 pub(super) fn risk(problem: &Problem<'_>, goal: Goal, scenarios: &[(JumpDiffusion, Market)]) -> Result<Risk> {
     let solution = Solution::new(problem, goal)?;
     let (value, plan) = (solution.valuation(goal)?, &solution.plan);
-    let greek = |index: usize| solution.combine(|pass| Ok(pass.greeks(plan)?[index]));
+    let greek = |index: usize| solution.combine(solution.risk_column, |pass| Ok(pass.greeks(plan)?[index]));
     let scenario = |(model, market): &(JumpDiffusion, Market)| {
-        solution.combine(|pass| Ok(Pass::run(plan, &Problem { model, market, ..*problem }, pass.grid)?.price()))
+        let change = |pass: &Pass| {
+            Ok(Pass::run(plan, &Problem { model, market, ..*problem }, pass.grid)?.price() - pass.price())
+        };
+        Ok(value.price() + solution.combine(solution.risk_column, change)?)
     };
-    Ok(Risk::new(value, greek(0)?, greek(1)?, greek(2)?, scenarios.iter().map(scenario).collect::<Result<_>>()?))
+    let prices = scenarios.iter().map(scenario).collect::<Result<_>>()?;
+    Ok(Risk::new(value, greek(0)?, greek(1)?, greek(2)?, prices))
 }

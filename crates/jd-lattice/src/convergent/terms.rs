@@ -73,24 +73,34 @@ impl<'a> Terms<'a> {
         }
     }
 
+    /// Whether it is an American digital that can get to its strike alive.
+    fn is_touched(&self) -> bool {
+        let is_cut_off = self.is_watched && !self.knocks_in() && self.hit(self.strike).is_some();
+        self.is_american && !self.contract.payoff().is_vanilla() && !is_cut_off
+    }
+
+    /// Whether such a strike is so near a barrier that the fits beside the two overlap.
+    pub(super) fn is_crowded(&self) -> bool {
+        let is_near = |level: &f64| *level != self.strike && (level - self.strike).abs() < 4.0;
+        self.is_touched() && self.is_watched && self.levels.iter().any(is_near)
+    }
+
     /// The layers just after expiry, when only a knock-in's rebate is left to pay.
     pub(super) fn expired(&self) -> Vec<Layer> {
         let flat = |cash| Layer { values: vec![cash; self.grid.nodes], far: [Line::cash(cash); 2], walls: Vec::new() };
         let mut layers = vec![flat(0.0)];
         layers.extend(self.knocks_in().then(|| flat(self.rebate)));
-        // A wall needs nodes on both sides. A barrier without them is outside the domain.
-        let has_room = |place: f64, inward: isize, nodes: &Range<usize>, outside: f64| {
-            let (below, above) = if inward > 0 { (outside, 4.0) } else { (4.0, outside) };
-            (nodes.start as f64 + below..=nodes.end as f64 - 1.0 - above).contains(&place)
+        // A wall needs nodes on both sides. A level without them is outside the domain.
+        let has_room = |place: f64, inward: isize| {
+            let (below, above) = if inward > 0 { (2.0, 4.0) } else { (4.0, 2.0) };
+            (below..=self.grid.nodes as f64 - 1.0 - above).contains(&place)
         };
         if let (true, Some(layer)) = (self.is_watched, layers.last_mut()) {
-            let sides = self.levels.into_iter().zip([1, -1]);
-            let sides = sides.filter(|(place, inward)| has_room(*place, *inward, &(0..self.grid.nodes), 2.0));
+            let sides = self.levels.into_iter().zip([1, -1]).filter(|(place, inward)| has_room(*place, *inward));
             layer.walls.extend(sides.map(|(place, inward)| Wall::new(place, inward, false)));
         }
         let inward = if self.contract.payoff().is_call() { -1 } else { 1 };
-        let is_touched = self.is_american && !self.contract.payoff().is_vanilla() && self.strike.fract() == 0.0;
-        if is_touched && has_room(self.strike, inward, &layers[0].alive(), 2.0) {
+        if self.is_touched() && self.strike.fract() == 0.0 && has_room(self.strike, inward) {
             layers[0].walls.push(Wall::new(self.strike, inward, true));
         }
         layers

@@ -8,6 +8,7 @@
 use nalgebra::{Matrix4, Vector4};
 
 use super::polynomial::Jet;
+use crate::branches::three_branches;
 
 /// A boundary layer of unit height.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +18,8 @@ struct Skin {
     /// What the lattice holds of it at the wall's node, and the factor from each node to the next.
     start: f64,
     ratio: f64,
+    /// How fast discounting, jumps and time wear it down, over the time that the drift takes to cross one cell.
+    wear: f64,
 }
 
 /// One side of a level. Distances run from the level into that side, in node spacings.
@@ -34,6 +37,8 @@ pub(super) struct Wall {
     /// Whether the lattice goes on across the level, so that the fit does not set the value at `node`.
     pub(super) is_open: bool,
     skin: Option<Skin>,
+    /// The weight of the branch back to an open wall, if it is negative.
+    stray_branch: f64,
     /// Turns the four values into the coefficients of 1, x, x², and the skin or else x³.
     fit: Matrix4<f64>,
 }
@@ -50,6 +55,7 @@ impl Wall {
             beyond: 0.0,
             is_open,
             skin: None,
+            stray_branch: 0.0,
             fit: Matrix4::zeros(),
         };
         wall.refit();
@@ -65,19 +71,31 @@ impl Wall {
         self.node.wrapping_add_signed(count * self.inward)
     }
 
-    /// Adapts the fit to steps with this `mean` and `variance` in nodes, and these `[down, stay, up]` branches.
-    pub(super) fn adapt(&mut self, mean: f64, variance: f64, [down, _, up]: [f64; 3]) {
+    /// Adapts the fit to steps with this `mean` and `variance` in nodes, in each of which up to a share `wear` of the
+    /// value is discounted or jumps away.
+    pub(super) fn adapt(&mut self, mean: f64, variance: f64, wear: f64) {
+        let [down, _, up] = three_branches(mean, variance);
         let (away, back, on) = if self.inward > 0 { (mean, down, up) } else { (-mean, up, down) };
         self.skin = (2.0 * away >= variance).then(|| {
             let decay = if variance > 0.0 { 2.0 * away / variance } else { f64::INFINITY };
-            if back > 0.0 || (self.is_open && on > 0.0) {
-                Skin { decay, start: (-decay.min(1e300) * self.offset).exp(), ratio: (back / on).max(-0.9) }
+            let wear = wear / away;
+            if back > 0.0 {
+                Skin { decay, start: (-decay.min(1e300) * self.offset).exp(), ratio: back / on, wear }
             } else {
                 // No branch leads back, so the lattice holds only the smooth part.
-                Skin { decay, start: f64::from(self.is_open), ratio: 0.0 }
+                Skin { decay, start: f64::from(self.is_open), ratio: 0.0, wear }
             }
         });
+        self.stray_branch = if self.is_open && self.skin.is_some() { back.min(0.0) } else { 0.0 };
         self.refit();
+    }
+
+    /// Mends a step from `values` to `stepped` at the first node past an open wall. A negative branch back to the wall
+    /// stands for the slope of the smooth part, so it must not see the skin.
+    pub(super) fn mend(&self, values: &[f64], stepped: &mut [f64]) {
+        if self.stray_branch < 0.0 {
+            stepped[self.inner(1)] += self.stray_branch * (self.coefficients(values)[0] - values[self.node]);
+        }
     }
 
     /// The four functions of the fit, `count` nodes in from the wall's own.
@@ -109,7 +127,7 @@ impl Wall {
         let (step, kink) = (fit[0] - self.beyond, fit[1] - (values[self.inner(-1)] - values[self.inner(-2)]));
         let (first, second) = (offset - 0.5, 0.5 * (offset * offset - offset + 1.0 / 6.0));
         let (mut mass, mut moment) = (first * step + second * kink, second * step);
-        if let Some(Skin { decay, start, ratio }) = self.skin {
+        if let Some(Skin { decay, start, ratio, .. }) = self.skin {
             let held = start / (1.0 - ratio);
             mass += fit[3] * (1.0 / decay - held);
             moment += fit[3] * (1.0 / (decay * decay) - held * (offset + ratio / (1.0 - ratio)));
@@ -121,6 +139,14 @@ impl Wall {
     /// The height of the skin, in currency; 0 if there is none.
     pub(super) fn skin_height(&self, values: &[f64]) -> f64 {
         self.skin.map_or(0.0, |_| self.coefficients(values)[3])
+    }
+
+    /// `(lean, decay)`: the true layer differs from the skin by up to about lean·x·e^(−decay·x) at a distance x. No
+    /// grid mends that until it is fine enough to need no skin, so passes cannot show it by differing.
+    pub(super) fn skin_flaw(&self, values: &[f64]) -> Option<(f64, f64)> {
+        let skin = self.skin.filter(|skin| skin.decay.is_finite())?;
+        let fit = self.coefficients(values);
+        Some((2.0 * (fit[1].abs() + skin.wear * fit[3].abs()), skin.decay))
     }
 
     /// What the lattice holds at `node` of a skin of unit height.

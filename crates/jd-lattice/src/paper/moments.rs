@@ -11,8 +11,6 @@ use super::tree::Moves;
 pub(super) const PAPER_JUMP_NODES: usize = 3;
 /// Past this m, double precision cannot solve the moment equations.
 const MOST_JUMP_NODES: usize = 12;
-/// A probability that is negative by less than this is round-off.
-const ROUND_OFF: f64 = 1e-11;
 
 /// The law of one jump, moved onto the multiples of a unit.
 pub(super) struct MatchedStep<'a> {
@@ -81,7 +79,8 @@ fn shares(law: &Law, unit: f64, jump_nodes: usize) -> Result<Vec<f64>, String> {
     let moments = DVector::from_fn(size, |row, _| law.moment(row as u32 + 1) / (m * unit).powi(row as i32 + 1));
     let solution = powers.full_piv_lu().solve(&moments).filter(|shares| shares.iter().all(|share| share.is_finite()));
     let solution = solution.ok_or("its moment equations have no finite solution")?;
-    if let Some(column) = solution.iter().position(|share| *share < -ROUND_OFF) {
+    let round_off = 1e-14 * 4.0_f64.powf(m);
+    if let Some(column) = solution.iter().position(|share| *share < -round_off) {
         return Err(format!("the probability of a jump by {} units is negative", multiple(column)));
     }
     let mut shares: Vec<f64> = solution.iter().map(|share| share.max(0.0)).collect();
