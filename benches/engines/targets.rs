@@ -5,10 +5,11 @@ use std::ops::RangeInclusive;
 use anyhow::Result;
 use benches::cases::{Case, carr_mayo_kou, carr_mayo_merton, down_and_out_call, fu_put};
 use benches::scaling::{Job, pricing};
+use jd_auto::{Engine, Position};
 use jd_bench::{Cell, Table};
 use jd_genfunc::{Jdgf, JdgfFft};
 use jd_lattice::DaiWangLyuu;
-use jd_model::Payoff;
+use jd_model::{Barrier, Contract, Payoff, Schedule, Work};
 use jd_pide::{CarrMayo, Evaluator};
 
 use crate::{Bench, Output};
@@ -26,7 +27,31 @@ fn linear(name: &'static str, call: &Case, evaluator: Evaluator) -> Target {
     Target { name, jobs: [("100000 nodes", solve(100_000)), ("1000 nodes", solve(1000))], wanted: 50.0..=200.0 }
 }
 
-fn targets() -> Result<[Target; 4]> {
+/// Prices 600 European, American, Bermudan and barrier options under three laws, on this many threads.
+fn mixed_book(threads: usize) -> Result<Job> {
+    let cases = [fu_put()?, carr_mayo_kou()?, down_and_out_call()?];
+    let mut book = Vec::new();
+    for (Case { model, market, contract }, step) in cases.iter().flat_map(|case| (0..40).map(move |step| (case, step)))
+    {
+        let put = Contract::put(market.spot() * (0.9 + 0.005 * f64::from(step)), contract.expiry())?;
+        let barrier = Barrier::down(0.8 * market.spot())?;
+        let contracts = [
+            put.american(),
+            put.bermudan(Schedule::even(12)?)?,
+            put.with_barrier(barrier.with_monitoring(Schedule::even(52)?))?,
+            put.with_barrier(barrier)?,
+            put,
+        ];
+        book.extend(contracts.map(|contract| Position::new(model.clone(), market.clone(), contract)));
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    Ok(Box::new(move || {
+        let results = pool.install(|| Engine::default().price_book(&book));
+        results.into_iter().try_fold(Work::default(), |work, value| Ok(work + value?.work()))
+    }))
+}
+
+fn targets() -> Result<[Target; 5]> {
     let (call, put, dwl) = (&down_and_out_call()?, &fu_put()?, DaiWangLyuu::default().steps(1075));
     let (direct, fft) = (Jdgf::default().steps(5000), JdgfFft::default().steps(5000));
     Ok([
@@ -42,6 +67,11 @@ fn targets() -> Result<[Target; 4]> {
         },
         linear("heat equation, 10 steps", &carr_mayo_merton(Payoff::Call)?, Evaluator::Heat),
         linear("recursion, 10 steps", &carr_mayo_kou()?, Evaluator::Recursion),
+        Target {
+            name: "mixed book of 600 options",
+            jobs: [("1 thread", mixed_book(1)?), ("2 threads", mixed_book(2)?)],
+            wanted: 1.8..=f64::INFINITY,
+        },
     ])
 }
 

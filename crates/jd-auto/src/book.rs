@@ -40,6 +40,11 @@ impl Position {
         &self.contract
     }
 
+    /// The model, the market and the contract.
+    pub fn into_parts(self) -> (JumpDiffusion, Market, Contract) {
+        (self.model, self.market, self.contract)
+    }
+
     /// A number that is the same for rows that share a chain, and seldom for others.
     fn fingerprint(&self) -> u64 {
         let (model, market) = (&self.model, &self.market);

@@ -10,5 +10,5 @@ pub use auto::Auto;
 pub use book::Position;
 pub use engine::Engine;
 pub use jd_model::prelude::*;
-pub use jd_model::{black_scholes, implied_vol, limits};
+pub use jd_model::{Series, black_scholes, implied_vol, limits};
 pub use method::Method;
