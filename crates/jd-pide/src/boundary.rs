@@ -49,8 +49,9 @@ impl ExerciseBoundary {
         &self.valuation
     }
 
-    /// The regions, earliest first and ending at expiry: one for each time step of an American option, from today
-    /// on, and one for each date of any other.
+    /// The regions, earliest first and ending at expiry: one for each exercise date, and for an American option one
+    /// for nearly every time step, from today on. On a dividend date an American has two: just before the drop, and
+    /// just after it.
     pub fn regions(&self) -> &[ExerciseRegion] {
         &self.regions
     }

@@ -18,15 +18,16 @@ use crate::{Evaluator, ExerciseBoundary};
 /// Evaluation of Option Prices in Jump Diffusion Processes"; for their own scheme see [`CarrMayo`](crate::CarrMayo).
 /// This one differs:
 ///
-/// - The mesh is fourth-order, stays stable however large the drift, and adapts to the solution from pass to pass.
+/// - The mesh is fourth-order, or third where the values have a step or the drift outweighs the diffusion. It stays
+///   stable however large the drift, and adapts to the solution from pass to pass.
 /// - A time step is the second-order backward difference formula with the jumps explicit: one jump integral and one
 ///   tridiagonal solve, which also finds the exercise region. Steps are shortest just after each date.
-/// - Kinks and steps in the values are integrated and not sampled, so digitals and gamma converge like the rest.
+/// - Kinks and steps in the values are integrated and not sampled, so digitals and gamma converge smoothly.
 /// - Passes with halved steps are extrapolated. The error estimate covers the steps, the mesh, the jump integral and
 ///   the ends of the domain; no tail of the jump law is cut off.
 ///
-/// A tolerance has a work limit of 8·10⁹ operations, a few seconds, past which the result is
-/// [`Error::ToleranceNotMet`]. A step holds at most 0.6 jumps, so that limit comes at about 20,000 expected jumps.
+/// A tolerance has a work limit of 1.6·10¹⁰ operations, a few seconds, past which the result is
+/// [`Error::ToleranceNotMet`]. A step holds at most 0.6 jumps, so that limit comes at about 10,000 expected jumps.
 /// A fixed size takes up to 2,000,000 nodes, is one pass, and has no error estimate. A model with no diffusion at all
 /// is [`Error::Unsupported`]; periods without it are priced.
 ///

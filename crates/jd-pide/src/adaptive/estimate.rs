@@ -49,7 +49,7 @@ impl Convergence {
         // enough to lean on. Kinks and steps that nothing smooths for a while converge late.
         let least = if plan.stages.iter().any(|stage| stage.period.vol == 0.0) {
             [2.0, 0.3]
-        } else if terms.is_american && terms.is_vanilla && terms.barrier.is_none() {
+        } else if terms.is_american && terms.is_plain() {
             [0.6, 0.06]
         } else {
             [1.0, 0.125]

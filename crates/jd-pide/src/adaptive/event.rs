@@ -8,11 +8,12 @@ use jd_model::support::Event;
 
 use super::layer::{EXTREME_PRICES, Layer, Slice};
 use super::mesh::Mesh;
+use super::region;
 use super::stencil::Stencil;
 use super::terms::Terms;
 use super::transfer::GAUSS;
-use crate::Asymptote;
 use crate::numerics::Lagrange;
+use crate::{Asymptote, ExerciseRegion};
 
 /// A break is placed to within 2⁻³² of its cell.
 const BISECTIONS: usize = 32;
@@ -27,21 +28,36 @@ struct Point {
     node: Option<usize>,
 }
 
-/// A value near a point, and a label that is the same at two points if the value is smooth between them.
+/// What a value is made of. It is smooth between two points at which this is the same.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Branch {
+    /// A layer's values between two seams, or beyond the mesh if `piece` is `None`.
+    Held {
+        layer: usize,
+        piece: Option<usize>,
+    },
+    /// Exercise on the date, or just before it.
+    Exercised,
+    ExercisedBefore,
+    KnockedOut,
+    /// The dividend takes the asset to 0.
+    Worthless,
+}
+
+/// A value near a point.
 #[derive(Clone, Copy)]
 struct Sample {
     value: Asymptote,
-    branch: u32,
+    branch: Branch,
 }
 
-impl Sample {
-    /// The better of this and `other`, if there is one.
-    fn or_better(self, other: Option<Asymptote>, price: f64) -> Self {
-        match other {
-            Some(value) if value.exceeds(self.value, price) => Self { value, branch: 1 },
-            _ => Self { branch: 2 * self.branch, ..self },
-        }
+/// The last point from `inside` toward `outside` at which something `holds`, rounded toward `outside`.
+fn bisect(mut inside: f64, mut outside: f64, holds: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..BISECTIONS {
+        let middle = 0.5 * (inside + outside);
+        if holds(middle) { inside = middle } else { outside = middle }
     }
+    outside
 }
 
 /// One date, and the layers just after it.
@@ -64,25 +80,32 @@ impl Transition<'_> {
     fn held(&self, layer: usize, at: Point) -> Sample {
         let (slice, mesh) = (&self.layers[layer].now, self.mesh);
         if at.x < mesh.nodes[0] || at.x > mesh.nodes[mesh.len() - 1] {
-            return Sample { value: slice.beyond[usize::from(at.x > mesh.nodes[0])], branch: 0 };
+            return Sample {
+                value: slice.beyond[usize::from(at.x > mesh.nodes[0])],
+                branch: Branch::Held { layer, piece: None },
+            };
         }
         let cell = at.node.map_or_else(|| mesh.cell(at.x), |node| node.min(mesh.len() - 2));
         let interpolate = || {
             let first = mesh.stencil(cell, 6);
-            Lagrange::<6>::new(&mesh.nodes[first..])
-                .weights(at.x)
-                .iter()
-                .zip(&slice.rest[first..])
-                .map(|(w, rest)| w * rest)
-                .sum()
+            let weights = Lagrange::<6>::new(&mesh.nodes[first..]).weights(at.x);
+            weights.iter().zip(&slice.rest[first..]).map(|(weight, rest)| weight * rest).sum()
         };
         let rest = at.node.map_or_else(interpolate, |node| slice.rest[node]);
-        let piece = mesh.seams.partition_point(|seam| *seam <= cell);
-        Sample { value: Asymptote::new(slice.slope(), rest), branch: piece as u32 }
+        Sample {
+            value: Asymptote::new(slice.slope(), rest),
+            branch: Branch::Held { layer, piece: Some(mesh.piece(cell).start) },
+        }
     }
 
-    fn exercise(&self, at: Point) -> Option<Asymptote> {
-        self.terms.pays_at(at.x).then_some(self.terms.legs)
+    /// The better of `sample` and exercise, which is then on this `branch`.
+    fn or_exercise(&self, sample: Sample, at: Point, branch: Branch) -> Sample {
+        let value = self.terms.legs;
+        if self.terms.pays_at(at.x) && value.exceeds(sample.value, at.price) {
+            Sample { value, branch }
+        } else {
+            sample
+        }
     }
 
     /// The value once the dividend is paid, before the barrier is looked at.
@@ -90,38 +113,40 @@ impl Transition<'_> {
         let barrier = self.terms.barrier.filter(|levels| levels.is_continuous || self.event.monitoring);
         match barrier.filter(|levels| levels.is_past(at.x)) {
             Some(levels) if levels.knock == Knock::Out => {
-                Sample { value: Asymptote::new(0.0, levels.rebate), branch: 100 }
+                Sample { value: Asymptote::new(0.0, levels.rebate), branch: Branch::KnockedOut }
             }
-            Some(_) if layer == 1 => {
-                let vanilla = self.after_dividend(0, at);
-                Sample { branch: 200 + vanilla.branch, ..vanilla }
-            }
-            _ => self
-                .held(layer, at)
-                .or_better(self.exercise(at).filter(|_| layer == 0 && self.event.exercise), at.price),
+            Some(_) if layer == 1 => self.after_dividend(0, at),
+            _ if layer == 0 && self.event.exercise => self.or_exercise(self.held(layer, at), at, Branch::Exercised),
+            _ => self.held(layer, at),
         }
     }
 
     /// The value just before the date.
     fn before(&self, layer: usize, at: Point) -> Sample {
         if layer == 1 && self.terms.continuous(Knock::In).is_some_and(|levels| levels.is_past(at.x)) {
-            let vanilla = self.before(0, at);
-            return Sample { branch: 10_000 + vanilla.branch, ..vanilla };
+            return self.before(0, at);
         }
         let dividend = self.event.dividend;
         let sample = if dividend == 0.0 {
             self.after_dividend(layer, at)
         } else if at.price <= dividend {
-            let worthless = Point { x: f64::MIN, price: EXTREME_PRICES[0], node: None };
-            Sample { value: Asymptote::new(0.0, self.after_dividend(layer, worthless).value.cash), branch: 1000 }
+            let nothing = Point { x: f64::MIN, price: EXTREME_PRICES[0], node: None };
+            Sample {
+                value: Asymptote::new(0.0, self.after_dividend(layer, nothing).value.cash),
+                branch: Branch::Worthless,
+            }
         } else {
             let dropped = Point { x: at.x + (-dividend / at.price).ln_1p(), price: at.price - dividend, node: None };
             let Sample { value, branch } = self.after_dividend(layer, dropped);
             Sample { value: Asymptote::new(value.units, value.cash - value.units * dividend), branch }
         };
         // Where nothing has changed, an American's value is already at least its payoff.
-        let is_changed = dividend > 0.0 || self.terms.barrier.is_some_and(|levels| levels.is_past(at.x));
-        sample.or_better(self.exercise(at).filter(|_| layer == 0 && self.terms.is_american && is_changed), at.price)
+        let is_changed = dividend > 0.0 || sample.branch == Branch::KnockedOut;
+        if layer == 0 && self.terms.is_american && is_changed {
+            self.or_exercise(sample, at, Branch::ExercisedBefore)
+        } else {
+            sample
+        }
     }
 
     fn asymptotes(&self, layer: usize) -> [Asymptote; 2] {
@@ -143,13 +168,8 @@ impl Transition<'_> {
         let (mut sums, mut from) = ([0.0; 2], low);
         let (mut branch, final_branch) = (branch_at(low + inset), branch_at(high - inset));
         for breaks in 0.. {
-            let (mut inside, mut to) = (from, high);
-            if branch != final_branch && breaks < MOST_BREAKS {
-                for _ in 0..BISECTIONS {
-                    let middle = 0.5 * (inside + to);
-                    if branch_at(middle) == branch { inside = middle } else { to = middle }
-                }
-            }
+            let is_broken = branch != final_branch && breaks < MOST_BREAKS;
+            let to = if is_broken { bisect(from, high, |x| branch_at(x) == branch) } else { high };
             for (along, weight) in GAUSS {
                 let at = self.point(from + along * (to - from));
                 let part = weight * (to - from) * slice.rest_of(self.before(layer, at).value, at.price);
@@ -170,15 +190,15 @@ impl Transition<'_> {
         slice.beyond = self.asymptotes(layer);
         // The runs of nodes whose equations see a break, each with the nodes right next to one.
         let mut runs: Vec<(usize, usize)> = Vec::new();
-        let mut branch = 0;
+        let mut branch = None;
         for node in 0..=last {
             let sample = self.before(layer, self.node(node));
             slice.rest[node] = slice.rest_of(sample.value, mesh.prices[node]);
-            if node > 0 && sample.branch != branch {
+            if branch.is_some_and(|branch| branch != sample.branch) {
                 let start = runs.pop_if(|run| run.1 + 4 > node).map_or(node - 1, |run| run.0);
                 runs.push((start, node));
             }
-            branch = sample.branch;
+            branch = Some(sample.branch);
         }
         let mut means = Vec::new();
         for (first, end) in runs {
@@ -203,6 +223,21 @@ impl Transition<'_> {
             }
         }
     }
+}
+
+/// Where the holder exercises on the date, and then where an American holder does just before its dividend.
+pub(super) fn regions(event: Event, terms: &Terms, mesh: &Mesh, layers: &[Layer]) -> Vec<ExerciseRegion> {
+    let date = Transition { event, terms, mesh, layers };
+    let region = |is_exercised: &dyn Fn(Point) -> bool| {
+        let edge = |inside: usize, outside: usize| {
+            bisect(mesh.nodes[inside], mesh.nodes[outside], |x| is_exercised(date.point(x)))
+        };
+        region::from_nodes(terms, mesh, event.time, |node| is_exercised(date.node(node)), edge)
+    };
+    let on_date = event.exercise.then(|| region(&|at| date.after_dividend(0, at).branch == Branch::Exercised));
+    let before = (terms.is_american && event.dividend > 0.0)
+        .then(|| region(&|at| date.before(0, at).branch == Branch::ExercisedBefore));
+    on_date.into_iter().chain(before).collect()
 }
 
 /// Takes the layers from just after `event` to just before it. `stencil` is that of the stage that ends on it.

@@ -21,8 +21,10 @@ const FEWEST_STEPS: f64 = 2.0;
 const HEAT_STEPS: [f64; 2] = [3.0, 400.0];
 /// How many cells the first mesh puts in each of the widths that [`first_spacing`] finds.
 const FIRST_DENSITY: f64 = 1.5;
-/// The first jump grid's error against the first mesh's, and its most points for each of that mesh's cells.
-const JUMP_ERROR: f64 = 0.005;
+/// The error that the first jump grid may have, in [`first_jump_spacing`]'s measure: for values with steps, and for
+/// those with only kinks.
+const JUMP_ERROR: [f64; 2] = [0.004, 0.01];
+/// The first jump grid's most points for each cell of the first mesh.
 const MOST_POINTS_A_CELL: f64 = 6.0;
 /// The most nodes at a fixed size; each takes about a kilobyte.
 const MOST_FIXED_NODES: usize = 2_000_000;
@@ -115,7 +117,9 @@ fn first_jump_spacing(plan: &Plan<'_>, cells: f64) -> f64 {
     };
     let width = plan.domain.high - plan.domain.low;
     let mut spacing = (width / 6.0).min(0.7);
-    while spacing * MOST_POINTS_A_CELL * cells > width && error(spacing) > JUMP_ERROR {
+    while spacing * MOST_POINTS_A_CELL * cells > width
+        && error(spacing) > JUMP_ERROR[usize::from(plan.terms.is_plain())]
+    {
         spacing *= 0.8;
     }
     spacing
@@ -142,7 +146,7 @@ impl<'a> Sizes<'a> {
     /// Refining a grid that is wider than the value's bend need not reveal it.
     pub(super) fn aliasing(&self, grid: &Grid) -> f64 {
         let (Plan { terms, domain, bend, .. }, Some(transfer)) = (self.plan, &grid.transfer) else { return 0.0 };
-        let height = domain.scale * if terms.is_vanilla && terms.barrier.is_none() { *bend } else { bend.max(0.2) };
+        let height = domain.scale * if terms.is_plain() { *bend } else { bend.max(0.2) };
         let coarseness = transfer.spacing / bend;
         0.1 * height * unresolved_jumps(self.plan, transfer.spacing) * coarseness * coarseness.powi(7).min(1.0)
     }

@@ -56,6 +56,7 @@ pub(super) fn march(
     let (terms, mesh, level) = (&plan.terms, &grid.mesh, Level::new());
     let mut layers = layers(terms, mesh);
     let (mut stencil, mut jumps): (Option<Stencil>, Option<Jumps<'_>>) = (None, None);
+    let finest = mesh.width(mesh.cell(terms.strike));
     let total: usize = paces.iter().map(|pace| pace.steps).sum();
     // An odd stride does not keep meeting the same step of each stage.
     let stride = (total / OBSERVATIONS).max(2) | 1;
@@ -71,8 +72,8 @@ pub(super) fn march(
         }
         layers.iter_mut().for_each(|layer| layer.defects.clear());
         if let Some(event) = stage.event {
-            if let Some(regions) = observers.regions.as_mut().filter(|_| event.exercise) {
-                regions.push(region::on_date(terms, mesh, &layers[0], event.time));
+            if let Some(regions) = &mut observers.regions {
+                regions.extend(event::regions(event, terms, mesh, &layers));
             }
             event::cross(event, terms, mesh, stencil, &mut layers);
         }
@@ -89,8 +90,10 @@ pub(super) fn march(
                     .for_each(|layer| dispatch!(level, _ => monitor.observe(mesh, &layer.now.rest, share, paths)));
                 observed = time;
             }
-            if let Some(regions) = observers.regions.as_mut().filter(|_| terms.is_american) {
-                regions.push(region::at_any_time(terms, mesh, &layers[0], time));
+            // Until a date's kinks have spread over a cell, the values dip next to them, which looks like exercise.
+            let has_spread = number == pace.steps || diffusion * (period.end - time) >= finest * finest;
+            if let Some(regions) = observers.regions.as_mut().filter(|_| terms.is_american && has_spread) {
+                regions.push(region::after_step(terms, mesh, &layers[0], time));
             }
         }
         let (steps, nodes) = (pace.steps as u64, (layers.len() * mesh.len()) as u64);

@@ -13,9 +13,11 @@ use super::timetable::{Pace, Stage};
 use crate::ExerciseRegion;
 
 /// The most operations spent on a tolerance: a few seconds.
-const WORK_LIMIT: f64 = 8e9;
+const WORK_LIMIT: f64 = 1.6e10;
 /// The most passes, which bounds the memory.
 const MOST_PASSES: usize = 11;
+/// The fewest passes for an exercise boundary, which needs a finer mesh than the price.
+const BOUNDARY_PASSES: usize = 6;
 /// A pass costs at most about this many times the one before.
 const COST_RATIO: f64 = 4.0;
 /// The round-off in one step, as a share of the contract's amounts.
@@ -85,11 +87,17 @@ impl<'a> Passes<'a> {
             let round_off = ROUND_OFF * domain.scale * (self.work.steps() as f64).sqrt();
             let error =
                 self.convergence.error(&self.readings).map(|error| error.max(aliasing) + domain.error + round_off);
-            let is_done = error.is_some_and(|error| error <= tolerance.max(2.0 * round_off));
+            let is_done = (self.regions.is_none() || pass + 1 >= BOUNDARY_PASSES)
+                && error.is_some_and(|error| error <= tolerance.max(2.0 * round_off));
             if is_done || pass + 1 == MOST_PASSES || self.work.operations() as f64 + COST_RATIO * cost > WORK_LIMIT {
                 return Ok(error.unwrap_or(domain.scale + self.price().abs()));
             }
             spacing = monitor.next_spacing(&self.grids[self.grids.len() - 1].mesh, pass + 1);
+            let boundary =
+                self.regions.iter().flatten().flat_map(ExerciseRegion::intervals).flat_map(|(low, high)| [low, high]);
+            boundary.for_each(|level| {
+                spacing.narrow((level / plan.terms.spot).ln(), 0.1 * plan.bend / f64::from(1 << pass))
+            });
         }
     }
 

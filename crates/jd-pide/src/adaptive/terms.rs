@@ -70,6 +70,11 @@ impl Terms {
         }
     }
 
+    /// Whether it is a call or a put with no barrier in reach, whose value never has a step.
+    pub(super) fn is_plain(&self) -> bool {
+        self.is_vanilla && self.barrier.is_none()
+    }
+
     /// The barrier, if it is watched all the time and does this.
     pub(super) fn continuous(&self, knock: Knock) -> Option<Levels> {
         self.barrier.filter(|levels| levels.is_continuous && levels.knock == knock)

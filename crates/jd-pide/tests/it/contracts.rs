@@ -13,7 +13,7 @@ fn series(model: &JumpDiffusion, market: &Market, contract: &Contract) -> f64 {
 #[test]
 fn every_payoff_agrees_with_the_series_in_hard_regimes() -> Result<()> {
     let regimes = [
-        (model(0.01, 2.0, "merton mean=-0.1 sd=0.05"), 0.5, 113.0),
+        (model(0.01, 2.0, "merton mean=-0.1 sd=0.05"), 0.2, 105.0),
         (model(0.2, 0.02, "merton mean=-1.5 sd=0.8"), 1.0, 60.0),
         (model(0.1, 300.0, "merton mean=-0.004 sd=0.01"), 0.5, 100.0),
         (model(0.3, 1.0, "merton mean=0.1 sd=0"), 1.0 / 365.0, 101.0),

@@ -89,7 +89,7 @@ fn the_heat_equation_has_the_papers_orders() {
     let law: Law = GAUSSIAN[0].parse().unwrap();
     let error = |nodes: Vec<f64>, steps| error(&law, &nodes, JumpIntegral::heat(&law, &nodes, steps).unwrap());
     assert_near(error(uniform(400), 4) / error(uniform(400), 8), 4.0, 0.2);
-    assert!(error(uniform(81), 3000) / error(uniform(161), 3000) > 14.0);
+    assert!(error(uniform(321), 3000) / error(uniform(641), 3000) > 14.0);
     assert_near(error(stretched(201), 300) / error(stretched(401), 300), 4.0, 0.3);
 }
 

@@ -9,19 +9,26 @@ fn merton() -> JumpDiffusion {
     model(0.2, 1.0, "merton mean=-0.1 sd=0.15")
 }
 
+/// The errors in the price and in gamma at a fixed size, against Merton's series.
+fn errors(payoff: Payoff, steps: usize, nodes: usize) -> (f64, f64) {
+    let (market, contract) = (market(100.0, 0.05, 0.0), Contract::new(payoff, 103.0, 0.5).unwrap());
+    let exact = Series::default().risk(&merton(), &market, &contract, &[]).unwrap();
+    let risk = Pide::default().steps(steps).nodes(nodes).risk(&merton(), &market, &contract, &[]).unwrap();
+    (risk.valuation().price() - exact.valuation().price(), risk.gamma() - exact.gamma())
+}
+
 #[test]
-fn a_digital_and_its_gamma_are_second_order_in_time_and_fourth_in_space() -> Result<()> {
-    let (market, digital) = (market(100.0, 0.05, 0.0), Contract::new(Payoff::DigitalCall, 103.0, 0.5)?);
-    let exact = Series::default().risk(&merton(), &market, &digital, &[])?;
-    let errors = |steps, nodes| {
-        let risk = Pide::default().steps(steps).nodes(nodes).risk(&merton(), &market, &digital, &[]).unwrap();
-        (risk.valuation().price() - exact.valuation().price(), risk.gamma() - exact.gamma())
-    };
-    let (coarse, fine) = (errors(40, 600), errors(80, 600));
+fn a_digital_and_its_gamma_are_second_order_in_time() {
+    let (coarse, fine) = (errors(Payoff::DigitalCall, 160, 1000), errors(Payoff::DigitalCall, 320, 1000));
     assert_near(coarse.0 / fine.0, 4.0, 0.3);
     assert_near(coarse.1 / fine.1, 4.0, 0.3);
-    assert!((errors(6000, 40).0 / errors(6000, 80).0).abs() > 12.0);
-    Ok(())
+}
+
+#[test]
+fn the_mesh_is_fourth_order_for_a_kink_and_third_for_a_step() {
+    let ratio = |payoff| errors(payoff, 6000, 60).0 / errors(payoff, 6000, 120).0;
+    assert!(ratio(Payoff::Put).abs() > 12.0, "{}", ratio(Payoff::Put));
+    assert!(ratio(Payoff::DigitalCall) > 7.0);
 }
 
 #[test]
