@@ -1,9 +1,9 @@
 //! Error against time, for all the engines on one option.
 
 use anyhow::Result;
-use benches::cases::{Case, Panel};
 use jd_auto::{Engine, Method};
 use jd_bench::{Cell, Plot, Table, Trace};
+use workloads::cases::{Case, Panel};
 
 use crate::{Bench, Output};
 

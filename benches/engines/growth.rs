@@ -1,9 +1,9 @@
 //! Time against size, with fitted slopes.
 
 use anyhow::Result;
-use benches::families;
-use benches::scaling::{Family, fitted, interval};
 use jd_bench::{Cell, Table};
+use workloads::families;
+use workloads::scaling::{Family, fitted, interval};
 
 use crate::{Bench, Output};
 

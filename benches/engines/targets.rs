@@ -3,14 +3,14 @@
 use std::ops::RangeInclusive;
 
 use anyhow::Result;
-use benches::cases::{Case, carr_mayo_kou, carr_mayo_merton, down_and_out_call, fu_put};
-use benches::scaling::{Job, pricing};
 use jd_auto::{Engine, Position};
 use jd_bench::{Cell, Table};
 use jd_genfunc::{Jdgf, JdgfFft};
 use jd_lattice::DaiWangLyuu;
 use jd_model::{Barrier, Contract, Payoff, Schedule, Work};
 use jd_pide::{CarrMayo, Evaluator};
+use workloads::cases::{Case, carr_mayo_kou, carr_mayo_merton, down_and_out_call, fu_put};
+use workloads::scaling::{Job, pricing};
 
 use crate::{Bench, Output};
 

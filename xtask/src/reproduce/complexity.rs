@@ -1,9 +1,9 @@
 //! The log-log slopes of time and of work against size, beside the theory's.
 
 use anyhow::Result;
-use benches::families;
-use benches::scaling::{Family, Subject, fitted, interval};
 use jd_bench::{Cell, Regression, Table};
+use workloads::families;
+use workloads::scaling::{Family, Subject, fitted, interval};
 
 use super::Run;
 use super::frame::Section;

@@ -1,9 +1,9 @@
 //! The paper's three experiments: an option, the solver's settings for it, and its exact values.
 
-use benches::cases::{Case, carr_mayo_kou, carr_mayo_merton};
 use jd_fourier::Cos;
 use jd_model::prelude::*;
 use jd_pide::{CarrMayo, Evaluator, Mesh, Solution};
+use workloads::cases::{Case, carr_mayo_kou, carr_mayo_merton};
 
 /// The spots at which the paper reports.
 pub(super) const SPOTS: [f64; 3] = [90.0, 100.0, 110.0];

@@ -1,11 +1,11 @@
 //! Figures 1 to 3: the jump integral of a call under Merton's law, and its kernel.
 
 use anyhow::{Context, Result};
-use benches::cases::Case;
 use jd_bench::{ErrorStats, Plot, Trace};
 use jd_model::Series;
 use jd_model::prelude::*;
 use jd_pide::{Asymptote, CarrMayo, Evaluator, JumpIntegral};
+use workloads::cases::Case;
 
 use crate::reproduce::Run;
 use crate::reproduce::frame::Section;

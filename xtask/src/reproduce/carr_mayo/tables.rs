@@ -1,11 +1,11 @@
 //! Tables 1 to 5: values and errors as the mesh is refined.
 
 use anyhow::{Context, Result, ensure};
-use benches::cases::Case;
 use jd_fourier::Cos;
 use jd_model::{JumpDiffusion, Kou};
 use jd_pide::Evaluator;
 use serde::Deserialize;
+use workloads::cases::Case;
 
 use super::experiment::{Experiment, SPOTS};
 use crate::reproduce::Run;

@@ -1,12 +1,12 @@
 //! The barrier calls: Tables 3 and 4, and Figure 12.
 
 use anyhow::Result;
-use benches::cases::{Case, double_knock_out_call, down_and_out_call};
 use jd_bench::{Plot, Trace};
 use jd_lattice::{DaiWangLyuu, HilliardSchwartz};
 use jd_mc::MonteCarlo;
 use jd_pide::Pide;
 use serde::Deserialize;
+use workloads::cases::{Case, double_knock_out_call, down_and_out_call};
 
 use crate::reproduce::Run;
 use crate::reproduce::frame::{Comparison, Figure, Reason, Reference, Section, data};

@@ -1,12 +1,12 @@
 //! Speed and convergence on a European put: Figures 9 to 11.
 
 use anyhow::Result;
-use benches::cases::{Case, Panel};
-use benches::families;
-use benches::scaling::Family;
 use jd_bench::{Plot, Regression, Trace};
 use jd_lattice::{DaiWangLyuu, HilliardSchwartz};
 use jd_model::{Pricer, Series};
+use workloads::cases::{Case, Panel};
+use workloads::families;
+use workloads::scaling::Family;
 
 use crate::reproduce::frame::{Comparison, Figure, Reason, Reference, Section, data};
 use crate::reproduce::{Run, complexity};

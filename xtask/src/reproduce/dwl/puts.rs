@@ -1,12 +1,12 @@
 //! The puts: Tables 1 and 2, and the American table of the slides.
 
 use anyhow::{Context, Result};
-use benches::cases::{Case, Panel};
 use jd_bench::ErrorStats;
 use jd_lattice::{Amin, DaiWangLyuu, HilliardSchwartz};
 use jd_model::Series;
 use jd_pide::Pide;
 use serde::Deserialize;
+use workloads::cases::{Case, Panel};
 
 use crate::reproduce::Run;
 use crate::reproduce::frame::{Comparison, Figure, Reason, Reference, Section, data};

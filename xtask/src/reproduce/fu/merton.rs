@@ -1,12 +1,12 @@
 //! The put under Merton's law: Tables 1, 3 and D.1, and Figure D.1.
 
 use anyhow::{Context, Result};
-use benches::cases::{Case, fu_put};
 use jd_bench::{Plot, Trace};
 use jd_genfunc::{Dp, Jdgf};
 use jd_mc::MonteCarlo;
 use jd_model::Series;
 use serde::Deserialize;
+use workloads::cases::{Case, fu_put};
 
 use super::MAX_JUMPS;
 use crate::reproduce::Run;

@@ -1,10 +1,10 @@
 //! Time against the number of steps: Figures 5 and 6.
 
 use anyhow::Result;
-use benches::cases::fu_put;
 use jd_bench::{Cell, Plot, Table, Trace};
 use jd_genfunc::{Dp, Jdgf};
 use jd_model::Pricer;
+use workloads::cases::fu_put;
 
 use super::MAX_JUMPS;
 use super::merton::Table3Column;
