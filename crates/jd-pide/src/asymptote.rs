@@ -16,6 +16,16 @@ impl Asymptote {
         Self { units, cash }
     }
 
+    /// The units of the asset.
+    pub fn units(self) -> f64 {
+        self.units
+    }
+
+    /// The cash, in currency.
+    pub fn cash(self) -> f64 {
+        self.cash
+    }
+
     /// The value in currency when the asset is at `spot`, in currency.
     #[inline]
     pub fn value(self, spot: f64) -> f64 {

@@ -26,8 +26,8 @@ const FIRST_DENSITY: f64 = 1.5;
 const JUMP_ERROR: [f64; 2] = [0.004, 0.01];
 /// The first jump grid's most points for each cell of the first mesh.
 const MOST_POINTS_A_CELL: f64 = 6.0;
-/// The most nodes at a fixed size; each takes about a kilobyte.
-const MOST_FIXED_NODES: usize = 2_000_000;
+/// The most nodes in a mesh; each takes about a kilobyte.
+const MOST_NODES: usize = 2_000_000;
 
 /// Everything that a pass's discretisation error depends on, so that a scenario can be priced on the same.
 #[derive(Clone, Debug)]
@@ -175,6 +175,7 @@ impl<'a> Sizes<'a> {
         let paces: Vec<Pace> = self.paces.iter().map(|pace| pace.split(1 << halvings)).collect();
         self.narrow_at_steps(&mut spacing, &paces);
         spacing.grade(grading(pass));
+        check::size("the nodes of the mesh", spacing.cells(), MOST_NODES as f64, "ask for a larger tolerance")?;
         let refinement = f64::from(1 << pass);
         self.grid(spacing.mesh(&self.plan.pins, None, self.plan.terms.spot), paces, refinement, refinement)
     }
@@ -212,7 +213,7 @@ impl<'a> Sizes<'a> {
             return Err(Error::too_few_steps(evaluator.method(), steps, fewest_steps, reason));
         };
         let nodes = nodes.unwrap_or(fewest_nodes + (cells * (spare as f64 / shares_left).max(1.0)) as usize);
-        check::count("nodes", nodes, fewest_nodes, MOST_FIXED_NODES)?;
+        check::count("nodes", nodes, fewest_nodes, MOST_NODES)?;
         let refinement = (nodes as f64 / cells).max(1.0);
         let points = refinement * (self.plan.domain.high - self.plan.domain.low) / self.jump_spacing;
         let integral = points * if *evaluator == Evaluator::Quadrature { points } else { 100.0 };

@@ -105,13 +105,15 @@ impl Monitor {
         // A fourth difference passes through 0, and is missing next to a seam, so a node takes its neighbours' too.
         let urge = |node: usize| {
             let near = |offset: usize| self.roughness[(node + offset).saturating_sub(4).min(last)];
-            near(2).max(0.5 * near(1).max(near(3))).max(0.25 * near(0).max(near(4))).sqrt().sqrt()
+            let roughness = near(2).max(0.5 * near(1).max(near(3))).max(0.25 * near(0).max(near(4)));
+            // Values that are flat, as a worthless option's are, get an even refinement.
+            (if roughness.is_normal() { roughness } else { f64::MIN_POSITIVE }).sqrt().sqrt()
         };
         let urges: Vec<f64> = (0..mesh.len()).map(urge).collect();
         let widths: Vec<f64> = (0..mesh.len()).map(|node| mesh.width(node)).collect();
         let wanted = GROWTH * (mesh.len() - 1) as f64;
         let mut spacing = Spacing { knots: mesh.nodes.clone(), widths: widths.clone() };
-        let mut gain = wanted / urges.iter().sum::<f64>().max(f64::MIN_POSITIVE * wanted);
+        let mut gain = wanted / urges.iter().sum::<f64>();
         for _ in 0..5 {
             for ((next, width), urge) in spacing.widths.iter_mut().zip(&widths).zip(&urges) {
                 *next = (width / (gain * urge).clamp(LEAST_REFINEMENT, MOST_REFINEMENT)).max(NARROWEST);

@@ -201,6 +201,14 @@ fn a_heavy_upper_tail_keeps_put_call_parity() -> Result<()> {
 }
 
 #[test]
+fn an_option_that_can_never_pay_is_worth_nothing() -> Result<()> {
+    let put = Contract::put(70.0, 0.5)?.with_barrier(Barrier::down(80.0)?)?;
+    let value = Pide::default().price(&model(0.3, 1.0, "merton mean=-0.1 sd=0.1"), &market(100.0, 0.05, 0.0), &put)?;
+    assert!(value.price() == 0.0 && value.work().nodes() < 50_000);
+    Ok(())
+}
+
+#[test]
 fn every_evaluator_meets_the_tolerance() -> Result<()> {
     // Independent finite-difference reference values, good to 1e-6.
     let merton = (model(0.15, 0.1, "merton mean=-0.9 sd=0.45"), Evaluator::Heat, 3.2412537);

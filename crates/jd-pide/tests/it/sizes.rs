@@ -26,9 +26,11 @@ fn a_digital_and_its_gamma_are_second_order_in_time() {
 
 #[test]
 fn the_mesh_is_fourth_order_for_a_kink_and_third_for_a_step() {
-    let ratio = |payoff| errors(payoff, 6000, 60).0 / errors(payoff, 6000, 120).0;
-    assert!(ratio(Payoff::Put).abs() > 12.0, "{}", ratio(Payoff::Put));
-    assert!(ratio(Payoff::DigitalCall) > 7.0);
+    let error = |payoff, nodes| (4.0 * errors(payoff, 1600, nodes).0 - errors(payoff, 800, nodes).0) / 3.0;
+    for (payoff, order) in [(Payoff::Put, 4.0), (Payoff::DigitalCall, 3.0)] {
+        let errors = [40, 80, 160, 320].map(|nodes| error(payoff, nodes));
+        assert!((errors[0] / errors[3]).abs().log2() / 3.0 > order - 0.3, "{errors:?}");
+    }
 }
 
 #[test]
