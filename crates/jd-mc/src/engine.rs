@@ -60,8 +60,9 @@ impl MonteCarlo {
 
     /// Adds paths until four standard errors fit in `tolerance`, in currency, in place of a fixed number.
     ///
-    /// The work limit is 4e8 moves, a few seconds. As soon as the paths so far show that it is not enough, the
-    /// result is [`Error::ToleranceNotMet`], whose best value still gives one standard error.
+    /// The work limit is 4e8 moves: seconds, or minutes for a law of your own that has no
+    /// [`sample`](crate::JumpLaw::sample). As soon as the paths so far show that it is not enough, the result is
+    /// [`Error::ToleranceNotMet`], whose best value still gives one standard error.
     #[must_use]
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);

@@ -87,11 +87,7 @@ impl Term {
     }
 
     pub(super) fn sample(&self, random: &mut dyn RandomSource) -> f64 {
-        let size = match rand_distr::Gamma::new(self.shape, 1.0) {
-            Ok(gamma) if self.shape != 1.0 => random::draw(gamma, random),
-            _ => random::draw(rand_distr::Exp1, random),
-        };
-        self.sign * size / self.eta
+        self.sign * random::gamma(self.shape, random) / self.eta
     }
 }
 

@@ -1,5 +1,6 @@
 //! The polynomial factor of a density, as coefficients from the constant term up.
 
+use super::{RandomSource, random};
 use crate::support::check;
 use crate::{Error, Result};
 
@@ -8,6 +9,23 @@ const MAX_DEGREE: usize = 8;
 
 pub(super) fn value(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
+}
+
+/// The sum of the sizes of the terms at `x`, which is at least the [`value`].
+fn envelope(coefficients: &[f64], x: f64) -> f64 {
+    coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x.abs() + coefficient.abs())
+}
+
+/// The running sums by which to [pick](random::pick) a term of the [`envelope`], from each term's signed mass.
+pub(super) fn envelope_shares(masses: impl Iterator<Item = f64> + Clone) -> Vec<f64> {
+    let total: f64 = masses.clone().map(f64::abs).sum();
+    random::running_sums(masses.map(|mass| mass.abs() / total))
+}
+
+/// Whether to keep `x`, drawn from the density with the [`envelope`] in place of the polynomial. The draws that are
+/// kept follow the polynomial's own density.
+pub(super) fn keeps(coefficients: &[f64], x: f64, random: &mut dyn RandomSource) -> bool {
+    random.uniform() * envelope(coefficients, x) <= value(coefficients, x)
 }
 
 /// The coefficients of p(x)·(constant + slope·x).
@@ -46,10 +64,10 @@ pub(super) fn checked(parameter: &'static str, coefficients: &[f64], low: f64) -
     for coefficient in coefficients {
         check::within(parameter, *coefficient, -1e15, 1e15, "coefficients")?;
     }
-    let sizes: Vec<f64> = coefficients.iter().map(|coefficient| coefficient.abs()).collect();
+
     // Twice Cauchy's bound on the roots: from there on the leading term rules.
-    let far = (2.0 * sizes.iter().sum::<f64>() / sizes[sizes.len() - 1]).min(1e30);
-    let is_negative = |x: &f64| value(coefficients, *x) < -1e-14 * value(&sizes, x.abs());
+    let far = (2.0 * envelope(coefficients, 1.0) / coefficients[coefficients.len() - 1].abs()).min(1e30);
+    let is_negative = |x: &f64| value(coefficients, *x) < -1e-14 * envelope(coefficients, *x);
     match turning_points(coefficients, low.max(-far), far).into_iter().find(is_negative) {
         Some(x) => Err(Error::invalid(
             parameter,

@@ -1,7 +1,7 @@
 //! Log jumps whose density is a polynomial times an exponential on each side.
 
 use super::gamma::{self, Term};
-use super::{JumpLaw, Kou, Law, named, polynomial, replaced};
+use super::{JumpLaw, Kou, Law, RandomSource, named, polynomial, random, replaced};
 use crate::Result;
 use crate::support::check;
 
@@ -17,6 +17,8 @@ pub struct PolynomialExponential {
     up: Vec<f64>,
     down: Vec<f64>,
     terms: Vec<Term>,
+    /// The [`polynomial::envelope_shares`] of the terms.
+    shares: Vec<f64>,
 }
 
 /// One side's density as Erlang terms whose weights add up to `probability`.
@@ -48,7 +50,8 @@ impl PolynomialExponential {
         let down = polynomial::checked("coefficients_down", coefficients_down, 0.0)?;
         let mut terms = side(exponentials.p_up(), 1.0, exponentials.eta_up(), &up)?;
         terms.extend(side(1.0 - exponentials.p_up(), -1.0, exponentials.eta_down(), &down)?);
-        Ok(Self { exponentials, up, down, terms })
+        let shares = polynomial::envelope_shares(terms.iter().map(|term| term.weight));
+        Ok(Self { exponentials, up, down, terms, shares })
     }
 
     /// The probability of each side and its rate.
@@ -75,6 +78,16 @@ impl PolynomialExponential {
 
 impl JumpLaw for PolynomialExponential {
     gamma::sum_of_terms!();
+
+    fn sample(&self, random: &mut dyn RandomSource) -> f64 {
+        loop {
+            let term = &self.terms[random::pick(&self.shares, random)];
+            let y = term.sample(random);
+            if polynomial::keeps(if term.sign > 0.0 { &self.up } else { &self.down }, y.abs(), random) {
+                return y;
+            }
+        }
+    }
 
     fn parameters(&self) -> Vec<(String, f64)> {
         named(Kou::NAMES, self.exponentials.values())

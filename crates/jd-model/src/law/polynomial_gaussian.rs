@@ -4,7 +4,7 @@ use std::ops::{Add, Mul};
 
 use num_complex::Complex64;
 
-use super::{JumpLaw, Law, Merton, named, polynomial, replaced};
+use super::{JumpLaw, Law, Merton, RandomSource, named, polynomial, random, replaced};
 use crate::Result;
 use crate::support::{check, normal_cdf, normal_density};
 
@@ -21,6 +21,8 @@ pub struct PolynomialGaussian {
     coefficients: Vec<f64>,
     /// E[p(Z)] for a standard normal Z.
     mass: f64,
+    /// The [`polynomial::envelope_shares`] of the powers of z.
+    shares: Vec<f64>,
 }
 
 /// E[p(`centre` + Z)] for a standard normal Z.
@@ -33,6 +35,11 @@ fn expectation<T: Copy + From<f64> + Add<Output = T> + Mul<Output = T>>(coeffici
     sum
 }
 
+/// Z²/2 is gamma with this shape, where Z has a density proportional to |z|^`power`·exp(−z²/2).
+fn gamma_shape(power: usize) -> f64 {
+    0.5 * (power + 1) as f64
+}
+
 impl PolynomialGaussian {
     /// `mean` and `sd` are those of the Gaussian factor, in log jump. The `coefficients` of p run from the constant
     /// term up to degree 8 at most; p must be nowhere negative, and its scale does not matter.
@@ -41,7 +48,9 @@ impl PolynomialGaussian {
         let coefficients = polynomial::checked("coefficients", coefficients, f64::NEG_INFINITY)?;
         let mass =
             check::within("the density's mass", expectation(&coefficients, 0.0), 1e-100, 1e100, "a larger scale")?;
-        Ok(Self { gaussian, coefficients, mass })
+        let integral = |power: usize| gamma_shape(power).exp2() * libm::tgamma(gamma_shape(power));
+        let shares = polynomial::envelope_shares(coefficients.iter().enumerate().map(|(power, c)| c * integral(power)));
+        Ok(Self { gaussian, coefficients, mass, shares })
     }
 
     /// The law whose density is proportional to this one's times exp(`slope`·y); `slope` is per unit of log jump.
@@ -120,6 +129,16 @@ impl JumpLaw for PolynomialGaussian {
         let middle = 0.5 * (low + high);
         for (from, to) in [(low, middle), (middle, high)] {
             self.gaussian.quadrature(from, to, &mut |y, weight| visit(y, weight * self.factor(y)));
+        }
+    }
+
+    fn sample(&self, random: &mut dyn RandomSource) -> f64 {
+        loop {
+            let shape = gamma_shape(random::pick(&self.shares, random));
+            let z = (2.0 * random::gamma(shape, random)).sqrt().copysign(random.uniform() - 0.5);
+            if polynomial::keeps(&self.coefficients, z, random) {
+                return self.mean() + self.sd() * z;
+            }
         }
     }
 

@@ -25,6 +25,14 @@ pub(super) fn draw(distribution: impl rand_distr::Distribution<f64>, random: &mu
     distribution.sample(&mut Adapter(random))
 }
 
+/// Draws from the gamma law with this `shape`, above 0, and a rate of 1.
+pub(super) fn gamma(shape: f64, random: &mut dyn RandomSource) -> f64 {
+    match rand_distr::Gamma::new(shape, 1.0) {
+        Ok(gamma) if shape != 1.0 => draw(gamma, random),
+        _ => draw(rand_distr::Exp1, random),
+    }
+}
+
 /// Picks an index, given the running sums of the probabilities.
 pub(super) fn pick(cumulative: &[f64], random: &mut dyn RandomSource) -> usize {
     let uniform = random.uniform();

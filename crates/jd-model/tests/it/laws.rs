@@ -80,7 +80,13 @@ fn a_users_law_gets_the_same_facts_from_three_methods() {
 fn samples_follow_the_distribution() {
     const DRAWS: usize = 20_000;
     let mut rng = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
-    for law in laws().chain([Law::new(Bare(LAWS[2].parse().unwrap())).unwrap()]) {
+    // Polynomials whose terms largely cancel: (z² − 1)⁴, and (1 − 10y)⁴ on one side only.
+    let cancelling = [
+        "polynomial-gaussian mean=-0.1 sd=0.08 coefficients=1|0|-4|0|6|0|-4|0|1",
+        "polynomial-exponential p_up=0 eta_up=9 eta_down=25 coefficients_up=1 coefficients_down=1|-40|600|-4000|10000",
+    ];
+    let own = Law::new(Bare(LAWS[2].parse().unwrap())).unwrap();
+    for law in laws().chain(cancelling.map(|text| text.parse().unwrap())).chain([own]) {
         let draws: Vec<f64> = (0..DRAWS).map(|_| law.sample(&mut || rng.next_u64())).collect();
         for y in [-0.35, -0.2, -0.05, -0.001, 0.03, 0.1] {
             let share = draws.iter().filter(|draw| **draw <= y).count() as f64 / DRAWS as f64;
