@@ -50,9 +50,14 @@ impl Expiry<'_> {
             (None, _) => 0.0,
             (Some(now), Route::Series(grid)) => ageing(&now, row.legs(grid.share()), base.terms(&grid, &row)),
             (Some(now), _) => {
-                let wait = 1e-4 * now.length();
-                let later = |waits: f64| reprice(problem.model, problem.market, waits * wait);
-                (2.0 * (later(1.0)? - estimate.price) - 0.5 * (later(2.0)? - estimate.price)) / wait
+                // The spot follows its drift between jumps. Held still, it would let the drift carry an outcome that has a
+                // probability of its own across the strike, and the step in the price would pass for theta.
+                let (drift, length) = (now.drift(), now.length());
+                let wait = 1e-4 * length / (1.0 + now.intensity * length).sqrt().max(drift.abs() * length);
+                let later =
+                    |time: f64| reprice(problem.model, &problem.market.with_spot(spot * (drift * time).exp())?, time);
+                let change = 2.0 * (later(wait)? - estimate.price) - 0.5 * (later(2.0 * wait)? - estimate.price);
+                change / wait - drift * jet.slope.re
             }
         };
         let prices = scenarios.iter().map(|(model, market)| reprice(model, market, 0.0)).collect::<Result<_>>()?;

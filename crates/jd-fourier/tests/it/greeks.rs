@@ -79,3 +79,20 @@ fn the_first_jumps_move_a_price_by_what_one_jump_does() {
         assert_close(&[Cos::default().jump_greeks(&model, &market, &contract).unwrap().intensity()], &[expected], 1e-5);
     }
 }
+
+#[test]
+fn theta_is_not_the_step_of_an_outcome_that_is_about_to_cross_the_strike() -> jd_fourier::Result<()> {
+    // With no volatility and one jump size, the paths with two jumps end within 1e-5 of each strike.
+    let model = JumpDiffusion::new(0.0, 3.0, Merton::new(0.2, 0.0)?)?;
+    let (market, two_jumps) = (Market::new(100.0, 0.04)?, 100.0 * f64::exp(0.04 + 0.4 - 3.0 * 0.2_f64.exp_m1()));
+    for payoff in Payoff::ALL {
+        for strike in [two_jumps * (1.0 - 1e-5), two_jumps * (1.0 + 1e-5)] {
+            let contract = Contract::new(*payoff, strike, 1.0)?;
+            // Merton's series, a closed form.
+            let exact = Series::default().greeks(&model, &market, &contract)?.theta();
+            let theta = Cos::default().greeks(&model, &market, &contract)?.theta();
+            assert!((theta - exact).abs() < 1e-6, "{contract:?}: {theta} against {exact}");
+        }
+    }
+    Ok(())
+}
