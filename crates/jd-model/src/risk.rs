@@ -138,14 +138,16 @@ pub trait RiskPricer: Pricer {
         scenarios: &[(JumpDiffusion, Market)],
     ) -> Result<Risk>;
 
-    /// The price with its delta, gamma, theta, vega and rho.
+    /// The price with its delta, gamma, theta, vega and rho. With neither volatility nor jumps the price is linear in
+    /// the spot between its kinks, and gamma and vega are 0, on a kink too.
     fn greeks(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Greeks> {
         let (risk, slopes) = bump::slopes(self, model, market, contract, &[Input::Vol, Input::Rate])?;
         let Risk { valuation, delta, gamma, theta, .. } = risk;
         Ok(Greeks { valuation, delta, gamma, theta, vega: slopes[0], rho: slopes[1] })
     }
 
-    /// The sensitivities to the intensity and to the jump law's parameters. The model must have a jump law.
+    /// The sensitivities to the intensity and to the jump law's parameters. The model must have a jump law,
+    /// and a volatility or an intensity above 0.
     fn jump_greeks(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<JumpGreeks> {
         let names = bump::parameter_names(model)?;
         let inputs: Vec<Input<'_>> =

@@ -125,10 +125,16 @@ impl<'a> Problem<'a> {
     fn settled_risk(&self, method: &'static str, scenarios: &[(JumpDiffusion, Market)]) -> Result<Risk> {
         let value = self.settled_value(method)?;
         let spot = self.market.spot();
-        let prices = scenarios
-            .iter()
-            .map(|(model, market)| deterministic::price(&Problem { model, market, ..*self }, spot, 0.0))
-            .collect();
+        let price = |(model, market): &(JumpDiffusion, Market)| {
+            let scenario = Problem { model, market, ..*self };
+            // A little volatility has no first-order effect between the kinks, but rare jumps have.
+            if !scenario.is_settled() && scenario.periods().any(|period| period.law.is_some()) {
+                let feature = "the effect of jumps on an asset that has neither volatility nor jumps";
+                return Err(Error::unsupported(method, feature, "give a vol or an intensity above 0"));
+            }
+            Ok(deterministic::price(&scenario, spot, 0.0))
+        };
+        let prices = scenarios.iter().map(price).collect::<Result<_>>()?;
         if self.knocked() == Some(Knock::Out) {
             return Ok(Risk::new(value, 0.0, 0.0, 0.0, prices));
         }

@@ -83,3 +83,16 @@ fn a_known_path_has_the_greeks_of_a_forward() -> Result<()> {
     assert_near(greeks.vega(), 0.0, 1e-6);
     Ok(())
 }
+
+#[test]
+fn a_known_path_does_not_claim_that_jumps_would_change_nothing() -> Result<()> {
+    let (model, market) = (JumpDiffusion::new(0.0, 0.0, Merton::new(-0.5, 0.1)?)?, Market::new(100.0, 0.0)?);
+    let (put, engine) = (Contract::put(90.0, 1.0)?, Series::default());
+    assert!(matches!(engine.jump_greeks(&model, &market, &put), Err(Error::Unsupported { .. })));
+    assert_eq!(engine.greeks(&model, &market, &put)?.vega(), 0.0);
+    // At expiry and after a knock-out they do change nothing.
+    for settled in [Contract::put(90.0, 0.0)?, put.with_barrier(Barrier::up(100.0)?)?] {
+        assert_eq!(engine.jump_greeks(&model, &market, &settled)?.intensity(), 0.0);
+    }
+    Ok(())
+}
