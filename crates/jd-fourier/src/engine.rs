@@ -112,10 +112,8 @@ impl Cos {
 
     /// Checks the settings, and returns the tolerance in currency. With fixed nodes it only weighs the rows of a chain.
     fn checked_tolerance(&self, problem: &Problem<'_>) -> Result<f64> {
+        check::size_or_tolerance("nodes", self.nodes, self.tolerance)?;
         if let Some(nodes) = self.nodes {
-            if self.tolerance.is_some() {
-                return Err(Error::invalid("nodes", nodes, "give either nodes or a tolerance, not both"));
-            }
             check::count("nodes", nodes, 2, MAX_NODES)?;
         }
         transition::check_size(problem.model)?;

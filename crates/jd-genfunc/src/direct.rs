@@ -1,6 +1,6 @@
 //! The paper's algorithm: the generating function expanded by the number of jumps.
 
-use jd_model::support::Problem;
+use jd_model::support::{Poisson, Problem};
 use jd_model::{Contract, JumpDiffusion, Market, Pricer, Result, Valuation, Work};
 
 use crate::distribution::Expansion;
@@ -91,11 +91,12 @@ impl Jdgf {
     fn expand(&self, lattice: &Discretisation) -> Result<Expansion> {
         let beyond = BEYOND_CAP / lattice.stages().len() as f64;
         let cap = |stage: &Stage| match self.max_jumps {
-            _ if stage.jump_probability() == 0.0 => 0,
-            Some(cap) => cap.min(stage.steps()),
-            None => poisson_cap(stage.weighted_jumps(lattice.laws()), beyond).min(stage.steps()),
+            _ if stage.jump_probability() == 0.0 => Ok(0),
+            Some(cap) => Ok(cap.min(stage.steps())),
+            None => Ok(poisson_cap(stage.weighted_jumps(lattice.laws()), beyond)?.min(stage.steps())),
         };
-        let sums = || lattice.stages().iter().map(|stage| Sum::new(lattice, stage, cap(stage)));
+        let caps = lattice.stages().iter().map(cap).collect::<Result<Vec<_>>>()?;
+        let sums = || lattice.stages().iter().zip(&caps).map(|(stage, cap)| Sum::new(lattice, stage, *cap));
         let (mut nodes, mut operations) = (1.0, 0.0);
         for sum in sums() {
             let (low, high) = sum.span();
@@ -111,7 +112,7 @@ impl Jdgf {
             probabilities = probabilities.times(&factor);
         }
         let work = Work::new(lattice.steps() as u64, probabilities.len() as u64, operations);
-        Ok(Expansion { probabilities, max_jumps: lattice.stages().iter().map(cap).max(), work })
+        Ok(Expansion { probabilities, max_jumps: caps.into_iter().max(), work })
     }
 
     fn price_sharing(&self, problem: &Problem<'_>, shared: &mut Option<Result<Distribution>>) -> Result<Valuation> {
@@ -122,17 +123,13 @@ impl Jdgf {
 }
 
 /// The least count that a Poisson law with this `mean` exceeds with a probability under `beyond`: equation (16).
-fn poisson_cap(mean: f64, beyond: f64) -> usize {
-    // Twelve deviations each way hold all that matters; the weights are scaled by their sum.
-    let (first, last) = ((mean - 12.0 * mean.sqrt()).max(0.0) as usize, (mean + 12.0 * mean.sqrt() + 30.0) as usize);
-    let next = |weight: &mut f64, count: usize| Some(std::mem::replace(weight, *weight * mean / (count + 1) as f64));
-    let weights: Vec<f64> = (first..=last).scan(1.0, next).collect();
-    let mut allowed = beyond * weights.iter().sum::<f64>();
-    let dropped = weights.iter().rev().take_while(|weight| {
-        allowed -= **weight;
-        allowed > 0.0
+fn poisson_cap(mean: f64, beyond: f64) -> Result<usize> {
+    let (law, mut tail) = (Poisson::new(mean)?, 0.0);
+    let cap = law.counts().rev().find(|count| {
+        tail += law.at(*count);
+        tail >= beyond
     });
-    last - dropped.count()
+    Ok(cap.unwrap_or(0))
 }
 
 /// One stage's sum over the number of jumps.

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use jd_model::support::{Correlation, Measure, Problem, Summation};
-use jd_model::{Contract, Exercise, JumpDiffusion, Market, Payoff, Pricer, Result, Valuation, Work};
+use jd_model::{Contract, Exercise, JumpDiffusion, Market, Pricer, Result, Valuation, Work};
 
 use crate::lattice::{DEFAULT_STEPS, Settings, Tails, check_nodes, check_operations};
 use crate::polynomial::flushed;
@@ -100,8 +100,7 @@ struct Induction<'a> {
 
 impl<'a> Induction<'a> {
     fn new(problem: &'a Problem<'a>, lattice: &'a Discretisation, full: bool) -> Result<Self> {
-        let grows = matches!(problem.contract.payoff(), Payoff::Call | Payoff::AssetCall);
-        let unit = if grows { Measure::Asset } else { Measure::Cash };
+        let unit = Measure::bounding(problem.contract.payoff());
         let jumps = lattice.laws().iter().flat_map(|law| law.probabilities());
         let moves = jumps.fold((-1, 1), |(low, high), (node, _)| (node.min(low), node.max(high)));
         let (window, summation) = if full {

@@ -1,6 +1,6 @@
 //! The engine that works in Fourier space.
 
-use jd_model::support::Problem;
+use jd_model::support::{Problem, check};
 use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Valuation};
 
 use crate::lattice::{Settings, Tails};
@@ -94,10 +94,8 @@ impl JdgfFft {
     }
 
     fn check(&self) -> Result<()> {
-        match (self.settings.steps, self.tolerance) {
-            (Some(steps), Some(_)) => Err(Error::invalid("steps", steps, "set steps or a tolerance, not both")),
-            _ => self.settings.check(),
-        }
+        check::size_or_tolerance("steps", self.settings.steps, self.tolerance)?;
+        self.settings.check()
     }
 
     fn price_sharing<'a>(

@@ -1,19 +1,11 @@
 //! A generating function's values on the unit circle, and back.
 
-use std::cell::RefCell;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
 use jd_model::Complex64;
-use jd_model::support::fast_length;
-use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
-
-/// Plans up to this length are kept for the thread's next price.
-const LONGEST_KEPT: usize = 1 << 16;
-
-thread_local! {
-    static SHORT_PLANS: RefCell<RealFftPlanner<f64>> = RefCell::new(RealFftPlanner::new());
-}
+use jd_model::support::{fast_length, real_fft};
+use realfft::{ComplexToReal, RealToComplex};
 
 /// The points z = e^(−iω) at which a polynomial is known, up to powers that are a whole period apart.
 pub(crate) struct Circle {
@@ -24,12 +16,8 @@ pub(crate) struct Circle {
 impl Circle {
     /// A circle whose period is at least `nodes`.
     pub(crate) fn new(nodes: usize) -> Self {
-        let period = fast_length(nodes);
-        let plan = |planner: &mut RealFftPlanner<f64>| Self {
-            forward: planner.plan_fft_forward(period),
-            inverse: planner.plan_fft_inverse(period),
-        };
-        if period > LONGEST_KEPT { plan(&mut RealFftPlanner::new()) } else { SHORT_PLANS.with_borrow_mut(plan) }
+        let (forward, inverse) = real_fft(fast_length(nodes));
+        Self { forward, inverse }
     }
 
     pub(crate) fn period(&self) -> usize {

@@ -103,14 +103,10 @@ impl MonteCarlo {
     }
 
     fn check(&self) -> Result<()> {
-        match (self.paths, self.tolerance) {
-            (Some(paths), Some(_)) => Err(Error::invalid("paths", paths, "set paths or a tolerance, not both")),
-            (Some(paths), None) => check::count("paths", paths, 1, MAX_PATHS).map(drop),
-            (None, Some(tolerance)) => {
-                check::positive("tolerance", tolerance, "an absolute error in currency").map(drop)
-            }
-            (None, None) => Ok(()),
-        }
+        check::size_or_tolerance("paths", self.paths, self.tolerance)?;
+        self.paths.map(|paths| check::count("paths", paths, 1, MAX_PATHS)).transpose()?;
+        self.tolerance.map(|asked| check::positive("tolerance", asked, "an absolute error in currency")).transpose()?;
+        Ok(())
     }
 
     fn run(&self, sampler: &impl Sampler) -> Result<Valuation> {

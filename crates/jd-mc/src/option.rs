@@ -1,6 +1,6 @@
 //! The samples of a European option, with or without a barrier.
 
-use jd_model::support::{Problem, black};
+use jd_model::support::{Measure, Problem, black};
 use jd_model::{Barrier, Knock, Payoff};
 
 use crate::bridge::Levels;
@@ -69,7 +69,7 @@ impl<'a> OptionSampler<'a> {
 
     /// Whether the payoff grows with the asset, without bound.
     fn grows(&self) -> bool {
-        matches!(self.payoff, Payoff::Call | Payoff::AssetCall)
+        Measure::bounding(self.payoff) == Measure::Asset
     }
 
     fn walk(&self, random: &mut Random) -> End {

@@ -1,7 +1,7 @@
 //! What a Bermudan or a barrier option pays on each of its dates, as pieces of the line of log prices.
 
+use jd_model::Knock;
 use jd_model::support::{Event, Measure, Problem};
-use jd_model::{Knock, Payoff};
 
 /// What an option is worth on a stretch of log prices, just before a date.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -88,7 +88,7 @@ impl Claim {
         let (units, cash) = payoff.legs(contract.strike());
         let level = |level: Option<f64>, absent: f64| level.map_or(absent, |level| (level / spot).ln());
         Self {
-            measure: if matches!(payoff, Payoff::Call | Payoff::AssetCall) { Measure::Asset } else { Measure::Cash },
+            measure: Measure::bounding(payoff),
             corridor: (
                 level(barrier.and_then(|barrier| barrier.low()), f64::NEG_INFINITY),
                 level(barrier.and_then(|barrier| barrier.high()), f64::INFINITY),

@@ -1,8 +1,7 @@
 //! Merton's series: a Poisson-weighted sum of Black–Scholes prices.
 
 use super::black::{Black, weighted_black};
-use crate::limits::MAX_NODES;
-use crate::support::{Problem, check, meet};
+use crate::support::{Poisson, Problem, meet};
 use crate::{Contract, Error, JumpDiffusion, Market, Merton, Pricer, Result, Risk, RiskPricer, Valuation, Work};
 
 const NAME: &str = "series";
@@ -34,44 +33,6 @@ impl Series {
     pub fn tolerance(mut self, tolerance: f64) -> Self {
         self.tolerance = Some(tolerance);
         self
-    }
-}
-
-/// The Poisson probabilities that are above 1e-18 of the largest.
-struct Poisson {
-    first: usize,
-    weights: Vec<f64>,
-}
-
-impl Poisson {
-    fn new(mean: f64) -> Result<Self> {
-        const NEGLIGIBLE: f64 = 1e-18;
-        check::size("the number of terms", 20.0 * mean.sqrt(), MAX_NODES as f64, "give fewer or smaller jumps")?;
-        let mode = mean as usize;
-        let mut weights = vec![1.0];
-        let (mut first, mut weight) = (mode, 1.0);
-        while first > 0 && weight > NEGLIGIBLE {
-            weight *= first as f64 / mean;
-            first -= 1;
-            weights.push(weight);
-        }
-        weights.reverse();
-        weight = mean / (mode + 1) as f64;
-        while weight > NEGLIGIBLE {
-            weights.push(weight);
-            weight *= mean / (first + weights.len()) as f64;
-        }
-        let sum: f64 = weights.iter().sum();
-        weights.iter_mut().for_each(|weight| *weight /= sum);
-        Ok(Self { first, weights })
-    }
-
-    fn at(&self, count: usize) -> f64 {
-        count.checked_sub(self.first).and_then(|index| self.weights.get(index)).copied().unwrap_or(0.0)
-    }
-
-    fn counts(&self) -> std::ops::Range<usize> {
-        self.first..self.first + self.weights.len()
     }
 }
 

@@ -40,6 +40,15 @@ pub fn size(quantity: &'static str, value: f64, limit: f64, remedy: &str) -> Res
     if value <= limit { Ok(()) } else { Err(Error::limit_exceeded(quantity, value, limit, remedy)) }
 }
 
+/// Refuses a fixed `size`, such as a number of steps, together with a `tolerance`.
+#[inline]
+pub fn size_or_tolerance(parameter: &'static str, size: Option<usize>, tolerance: Option<f64>) -> Result<()> {
+    match (size, tolerance) {
+        (Some(size), Some(_)) => Err(Error::invalid(parameter, size, "give a fixed size or a tolerance, not both")),
+        _ => Ok(()),
+    }
+}
+
 /// Times in years that are above 0 and rise.
 pub fn rising_times(parameter: &'static str, times: impl IntoIterator<Item = f64>) -> Result<()> {
     let mut previous = 0.0;

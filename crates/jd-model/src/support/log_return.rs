@@ -3,7 +3,7 @@
 use num_complex::Complex64;
 
 use super::{Period, periods};
-use crate::{JumpDiffusion, JumpLaw, Market};
+use crate::{JumpDiffusion, JumpLaw, Market, Payoff};
 
 /// The measure under which a tail is weighed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,14 @@ pub enum Measure {
     Cash,
     /// The asset as numeraire: a tail's probability bounds the value of the asset paid in it.
     Asset,
+}
+
+impl Measure {
+    /// The measure under which `payoff` is bounded: the asset's if it grows with the asset.
+    #[inline]
+    pub fn bounding(payoff: Payoff) -> Self {
+        if matches!(payoff, Payoff::Call | Payoff::AssetCall) { Self::Asset } else { Self::Cash }
+    }
 }
 
 /// The log return X over a stretch of time.

@@ -11,6 +11,7 @@ mod extrapolation;
 mod gauss;
 mod jump_grid;
 mod log_return;
+mod poisson;
 mod problem;
 mod timeline;
 
@@ -20,6 +21,7 @@ pub use extrapolation::Extrapolation;
 pub use gauss::{gauss_legendre, normal_cdf, normal_density};
 pub use jump_grid::{growth_below, jump_support, jump_weights, lagrange};
 pub use log_return::{LogReturn, Measure};
+pub use poisson::Poisson;
 pub use problem::{Problem, meet};
 pub use timeline::{Event, Period, periods, same_time};
 
