@@ -25,7 +25,7 @@ impl Family {
     /// Every family.
     pub const ALL: &'static [Self] = &[Self::Merton, Self::Kou, Self::DoubleGamma, Self::Discrete];
 
-    /// The family that `law` belongs to; `None` for a mixture or a law of your own.
+    /// The family that `law` belongs to; `None` for any other law, a mixture included.
     pub fn of(law: &Law) -> Option<Self> {
         (law.downcast_ref::<Merton>().map(|_| Self::Merton))
             .or_else(|| law.downcast_ref::<Kou>().map(|_| Self::Kou))

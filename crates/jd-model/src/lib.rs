@@ -8,6 +8,7 @@ mod law;
 pub mod limits;
 mod market;
 mod model;
+mod pointers;
 mod pricer;
 mod risk;
 #[doc(hidden)]

@@ -81,6 +81,7 @@ impl Market {
     }
 
     /// The same market with this dividend yield, a year and continuously compounded.
+    #[doc(alias = "with_dividend_yield")]
     pub fn with_yield(&self, dividend_yield: impl IntoCurve) -> Result<Self> {
         Ok(Self { dividend_yield: yearly("yield", dividend_yield)?, ..self.clone() })
     }

@@ -20,17 +20,3 @@ pub trait Pricer: Send + Sync {
         contracts.iter().map(|contract| self.price(model, market, contract)).collect()
     }
 }
-
-impl<P: Pricer + ?Sized> Pricer for Box<P> {
-    fn name(&self) -> &'static str {
-        (**self).name()
-    }
-
-    fn price(&self, model: &JumpDiffusion, market: &Market, contract: &Contract) -> Result<Valuation> {
-        (**self).price(model, market, contract)
-    }
-
-    fn price_chain(&self, model: &JumpDiffusion, market: &Market, contracts: &[Contract]) -> Vec<Result<Valuation>> {
-        (**self).price_chain(model, market, contracts)
-    }
-}

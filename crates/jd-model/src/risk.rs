@@ -22,6 +22,7 @@ impl Risk {
     }
 
     /// The same sensitivities around another price: the scenarios move with it, so their differences are kept.
+    #[doc(hidden)]
     #[must_use]
     pub fn rebased(self, valuation: Valuation) -> Self {
         let moved = valuation.price() - self.valuation.price();

@@ -71,6 +71,7 @@ impl PolynomialExponential {
 
     /// The law as a sum of Erlang laws: `(weight, shape, eta)`, where `eta` is the rate per unit of log jump and is
     /// negative for down jumps. The weights add up to 1; some can be negative.
+    #[doc(hidden)]
     pub fn erlang_terms(&self) -> impl Iterator<Item = (f64, u32, f64)> {
         self.terms.iter().map(|term| (term.weight, term.shape as u32, term.sign * term.eta))
     }

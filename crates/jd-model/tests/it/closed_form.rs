@@ -138,3 +138,18 @@ fn the_series_says_what_it_cannot_do() -> Result<()> {
     assert!(series.tolerance(1e-30).price(&model, &plain, &put).unwrap_err().best().is_some());
     Ok(())
 }
+
+#[test]
+fn a_pointer_to_an_engine_is_that_engine() -> Result<()> {
+    fn results(engine: impl RiskPricer) -> Result<(&'static str, Valuation, Greeks, JumpGreeks)> {
+        let (model, market) = (JumpDiffusion::new(0.2, 1.0, Merton::new(-0.1, 0.2)?)?, Market::new(100.0, 0.05)?);
+        let put = Contract::put(100.0, 1.0)?;
+        let (greeks, jump_greeks) = (engine.greeks(&model, &market, &put)?, engine.jump_greeks(&model, &market, &put)?);
+        Ok((engine.name(), engine.price(&model, &market, &put)?, greeks, jump_greeks))
+    }
+    let (boxed, expected): (Box<dyn RiskPricer>, _) = (Box::new(Series::default()), results(Series::default())?);
+    assert_eq!(results(&*boxed)?, expected);
+    assert_eq!(results(boxed)?, expected);
+    assert_eq!(results(std::sync::Arc::new(Series::default()))?, expected);
+    Ok(())
+}
