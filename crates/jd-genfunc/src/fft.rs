@@ -17,13 +17,15 @@ const DISTRIBUTION_STEPS: usize = 100_000;
 /// the N-th power, over the window of nodes that holds the mass. The cost grows as √N·log N. There is no cap on the
 /// jumps and the law's tails are kept, so the price converges to the model's; it has no error estimate.
 ///
-/// **Otherwise** it meets a [`tolerance`](Self::tolerance). It takes the power to its limit of infinitely many
-/// steps, exp(λT·(ρ(z) − 1)) for the jumps, so time leaves no error. Each jump is shared among eight nodes so as to
-/// keep seven moments, and the diffusion smooths the payoff. The error is then at most a known multiple of the
-/// eighth power of the spacing, from which the spacing is chosen. The law is read through its distribution, not its
-/// characteristic function. With too little volatility for that, the payoff is smoothed further and the result
-/// extrapolated to no smoothing. The work limit is two million nodes: a second or two, and more for a law of
-/// your own that has no [`quadrature`](crate::JumpLaw::quadrature).
+/// **Otherwise** it meets a [`tolerance`](Self::tolerance). It takes the power to its limit of infinitely many steps,
+/// exp(λT·(ρ(z) − 1)) for the jumps, so time leaves no error and there is nothing to extrapolate in N. Each jump is
+/// shared among eight nodes so as to keep seven moments, and the diffusion smooths the payoff. The error is then at
+/// most a known multiple of the eighth power of the spacing, from which the spacing is chosen; the error that is
+/// reported adds bounds for the tails and the round-off. The law is read through its distribution, not its
+/// characteristic function. With too little volatility for that spacing, the payoff is smoothed further, and the error
+/// is an estimate: the result is extrapolated to no smoothing where the jumps have a density, and is otherwise that of
+/// the finest smoothing. The work limit is two million nodes: a second or two, and more for a law of your own that has
+/// no [`quadrature`](crate::JumpLaw::quadrature).
 ///
 /// [`Work::nodes`](crate::Work::nodes) counts the nodes at expiry, and
 /// [`Work::operations`](crate::Work::operations) the multiply-adds in the transforms.

@@ -24,8 +24,8 @@ const LEAST_SHARE: f64 = 1e-6;
 ///
 /// (Σ (e^y − 1)·(ν − ν₀))² / (2σ²) + Σ (ν·ln(ν/ν₀) − ν + ν₀),
 ///
-/// summed over the sizes y, whose intensities are ν in the model and ν₀ in the prior; σ is the prior's vol. The first
-/// term is the change of drift that keeps the asset a martingale.
+/// summed over the sizes y, whose intensities are ν in the model and ν₀ in the prior; σ is the prior's vol, brought
+/// within its bounds. The first term is the change of drift that keeps the asset a martingale.
 struct Penalised<'a> {
     misfit: Misfit<'a, SizeGrid>,
     penalty: f64,
@@ -35,7 +35,14 @@ struct Penalised<'a> {
     drifts: DVector<f64>,
 }
 
-impl Penalised<'_> {
+impl<'a> Penalised<'a> {
+    /// The objective with no penalty yet, for a prior with this log of the vol and these `intensities` of the sizes.
+    fn new(surface: &'a Surface, grid: &'a SizeGrid, log_vol: f64, intensities: Vec<f64>) -> Self {
+        let with_vol = |vol: f64, jumps: Vec<f64>| DVector::from_vec([vec![vol], jumps].concat());
+        let drifts = with_vol(0.0, grid.sizes.iter().map(|size| size.exp_m1() / log_vol.exp()).collect());
+        Self { misfit: Misfit::new(surface, grid), penalty: 0.0, prior: with_vol(log_vol, intensities), drifts }
+    }
+
     fn drift(&self, point: &DVector<f64>) -> f64 {
         self.drifts.dot(&(point - &self.prior))
     }
@@ -83,14 +90,11 @@ pub(super) fn solve(
     let (prior_vol, intensity, law) = constant_parts("prior", prior)?;
     check::within("the prior's intensity", intensity, 1e-6, 1e4, "a number of jumps a year")?;
     let grid = SizeGrid::new(surface, total_vol(surface), law);
-    let with_vol = |vol: f64, jumps: Vec<f64>| DVector::from_vec([vec![vol], jumps].concat());
-    let log_vol = vol_axis.coordinate(prior_vol);
-    let prior = with_vol(log_vol, grid.probabilities(law).iter().map(|share| intensity * share).collect());
-    let drifts = with_vol(0.0, grid.sizes.iter().map(|size| size.exp_m1() / log_vol.exp()).collect());
-    let mut limits = Limits { low: LEAST_SHARE * &prior, high: prior.map(|_| f64::INFINITY) };
+    let intensities = grid.probabilities(law).iter().map(|share| intensity * share).collect();
+    let mut objective = Penalised::new(surface, &grid, vol_axis.coordinate(prior_vol), intensities);
+    let mut limits = Limits { low: LEAST_SHARE * &objective.prior, high: objective.prior.map(|_| f64::INFINITY) };
     (limits.low[0], limits.high[0]) = (vol_axis.coordinate(0.0), vol_axis.coordinate(f64::INFINITY));
 
-    let mut objective = Penalised { misfit: Misfit::new(surface, &grid), penalty: 0.0, prior, drifts };
     let noise = MID_NOISE * objective.misfit.error_from(|point| point.half_spread);
     let ladder = LADDER.into_iter().filter(|rung| penalty.is_none_or(|last| *rung > last)).chain(penalty);
     let mut rungs: Vec<Rung> = Vec::new();
@@ -128,4 +132,45 @@ fn least_discrepant(rungs: &[Rung], noise: f64) -> &Rung {
     let least = rungs.iter().map(|rung| rung.error).fold(f64::INFINITY, f64::min);
     let enough = (least + allowance(rungs, least)).max(noise);
     rungs.iter().find(|rung| rung.error <= enough).unwrap_or(&rungs[0])
+}
+
+#[cfg(test)]
+mod tests {
+    use jd_model::support::{LogReturn, Period, Poisson};
+    use jd_model::{Contract, Market};
+    use nalgebra::dvector;
+
+    use super::*;
+
+    #[test]
+    fn the_entropy_is_that_of_the_counts_and_of_the_diffusion() -> Result<()> {
+        let market = Market::new(100.0, 0.0)?;
+        let surface = Surface::from_prices(&market, [(Contract::call(100.0, 1.0)?, 9.0)])?;
+        let (grid, vol) = (SizeGrid { sizes: vec![-0.3, 0.1] }, 0.2_f64);
+        let mut objective = Penalised::new(&surface, &grid, vol.ln(), vec![0.5, 2.0]);
+        let point = dvector![vol.ln(), 1.25, 1.5];
+
+        // From the definition, Σ p·ln(p/p₀), for each size's count in a year; and the closed form for two normal laws
+        // with one variance, whose means are the two models' drifts.
+        let mut expected = 0.0;
+        for index in 1..point.len() {
+            let (own, prior) = (Poisson::new(point[index])?, Poisson::new(objective.prior[index])?);
+            let term = |count: usize| own.at(count) * (own.at(count) / prior.at(count)).ln();
+            expected += own.counts().filter(|count| prior.at(*count) > 0.0).map(term).sum::<f64>();
+        }
+        let drift = |point: &DVector<f64>| -> Result<f64> {
+            Ok(LogReturn::new(&grid.model(&grid.values(point))?, &market, 0.0, 1.0).total(Period::drift))
+        };
+        expected += 0.5 * ((drift(&point)? - drift(&objective.prior)?) / vol).powi(2);
+        assert!((objective.entropy(&point) - expected).abs() < 1e-10);
+
+        objective.penalty = 0.01;
+        let gradient = objective.expand(&point)?.gradient;
+        for index in 0..point.len() {
+            let step = DVector::from_fn(point.len(), |row, _| if row == index { 1e-6 } else { 0.0 });
+            let change = objective.expand(&(&point + &step))?.cost - objective.expand(&(&point - &step))?.cost;
+            assert!((change / 2e-6 - gradient[index]).abs() < 1e-8, "coordinate {index}");
+        }
+        Ok(())
+    }
 }
