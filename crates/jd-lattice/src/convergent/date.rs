@@ -11,7 +11,7 @@ use super::terms::{NUDGE, Terms, each_layer};
 
 /// How the nodes near a break are set.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Smoothing {
+enum Smoothing {
     /// To sixth order, with a slight overshoot on each side.
     Sharp,
     /// To second order, with none.
@@ -39,8 +39,8 @@ pub(super) struct Date<'a> {
 /// The values just before a date.
 pub(super) struct Crossed {
     pub(super) layers: Vec<Layer>,
-    /// The places of the breaks in the first layer, lowest first.
-    pub(super) breaks: Vec<f64>,
+    /// The places, lowest first, around which smoothing has left an overshoot in the first layer.
+    pub(super) overshoots: Vec<f64>,
     pub(super) operations: u64,
 }
 
@@ -188,9 +188,11 @@ impl Date<'_> {
         exercised(far, terms.is_american && index == 0)
     }
 
-    /// Goes back across the date.
-    pub(super) fn cross(&self, smoothing: Smoothing) -> Crossed {
-        let mut crossed = Crossed { layers: self.later.to_vec(), breaks: Vec::new(), operations: 0 };
+    /// Goes back across the date. `diffuses` is whether the steps before it smooth the value between nodes.
+    pub(super) fn cross(&self, diffuses: bool) -> Crossed {
+        // Exercise would cut off half of an overshoot that no diffusion levels.
+        let smoothing = if self.terms.is_american && !diffuses { Smoothing::Monotone } else { Smoothing::Sharp };
+        let mut crossed = Crossed { layers: self.later.to_vec(), overshoots: Vec::new(), operations: 0 };
         each_layer(&mut crossed.layers, |index, layer, after| {
             let breaks = self.sample(index, layer, smoothing);
             let node_cost = if self.event.dividend > 0.0 { 600 } else { 100 };
@@ -200,15 +202,15 @@ impl Date<'_> {
                 self.terms.look_far(&mut layer.far, after);
             }
             self.terms.bound(layer, after);
-            // A step at a wall counts by the share of its node's cell that is on each side.
+
             for wall in &layer.walls {
                 let nudge = NUDGE * wall.inward as f64;
                 let value = |place: f64| self.value_at(index, place + nudge).0;
-                layer.values[wall.node] =
-                    value(wall.node as f64) + (wall.offset - 0.5) * (value(wall.place()) - wall.value);
+                let step = value(wall.place()) - wall.value;
+                layer.values[wall.node] = wall.stepped_value(&layer.values, value(wall.node as f64), step, diffuses);
             }
-            if index == 0 {
-                crossed.breaks = breaks;
+            if index == 0 && smoothing == Smoothing::Sharp {
+                crossed.overshoots = breaks;
             }
         });
         crossed

@@ -7,7 +7,6 @@
 use jd_model::support::Period;
 use jd_model::{Result, Work};
 
-use super::date::Smoothing;
 use super::domain::Domain;
 use super::exercise::{Region, Waiting};
 use super::grid::Grid;
@@ -52,11 +51,6 @@ impl<'a> Stage<'a> {
     /// Whether the diffusion smooths the value from node to node, and the drift does not just carry it along.
     pub(super) fn diffuses(&self) -> bool {
         self.mean.abs() < 2.0 * self.variance
-    }
-
-    /// How to treat the breaks of a date that these steps follow.
-    pub(super) fn smoothing(&self, terms: &Terms<'_>) -> Smoothing {
-        if terms.is_american && !self.diffuses() { Smoothing::Monotone } else { Smoothing::Sharp }
     }
 }
 

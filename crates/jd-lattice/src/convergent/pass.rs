@@ -3,7 +3,7 @@
 use jd_model::support::{LogReturn, Problem};
 use jd_model::{Result, Work};
 
-use super::date::{Date, Smoothing};
+use super::date::Date;
 use super::exercise::Region;
 use super::grid::Grid;
 use super::jumps::Jumps;
@@ -40,32 +40,28 @@ impl Pass {
             let marched = path.periods().iter().rev().filter(|_| plan.marches);
             let stages: Vec<Stage<'_>> = marched.map(|period| Stage::new(plan, &grid, *period)).collect();
 
-            let smoothing = stages.first().map_or(Smoothing::Sharp, |stage| stage.smoothing(&terms));
             let round_off = 1e-13 * plan.domain.scale;
 
-            let crossed = Date { terms: &terms, event: *event, later: &layers, round_off }.cross(smoothing);
+            let crossed = Date { terms: &terms, event: *event, later: &layers, round_off }
+                .cross(stages.first().is_none_or(Stage::diffuses));
             layers = crossed.layers;
             work += Work::new(0, 0, crossed.operations);
             if !plan.marches {
                 work += leap.cross(&path, &mut layers)?;
             }
-            let overshoots = if smoothing == Smoothing::Sharp { &crossed.breaks[..] } else { &[] };
-            let mut region = terms.is_american.then(|| Region::new(&terms, layers[0].alive(), overshoots));
+
+            let mut region = terms.is_american.then(|| Region::new(&terms, layers[0].alive(), &crossed.overshoots));
             for stage in &stages {
                 work += march.cross(stage, &mut layers, &mut region)?;
                 diffuses = stage.diffuses();
             }
         }
         let layer = layers.pop().unwrap_or_default();
-        let bias = march.flaws * landing_density(problem) + layer.skin_flaw_at(grid.place(problem.market.spot()));
-        Ok(Self {
-            grid,
-            reading: read(&terms, &layer, problem.market.spot(), diffuses),
-            work,
-            bias,
-            is_crowded: terms.is_crowded(),
-            layer,
-        })
+        let reading = read(&terms, &layer, problem.market.spot(), diffuses);
+        let flaws = march.flaws * landing_density(problem) + layer.skin_flaw_at(grid.place(problem.market.spot()));
+        // An option that is exercised now is worth its payoff, whatever lies elsewhere.
+        let bias = if reading.nodes.is_some() { flaws } else { 0.0 };
+        Ok(Self { grid, reading, work, bias, is_crowded: terms.is_crowded(), layer })
     }
 
     pub(super) fn price(&self) -> f64 {

@@ -120,6 +120,22 @@ impl Wall {
         self.coefficients(values).dot(&self.basis(0))
     }
 
+    /// The value that the wall's node takes for one time step, to stand for a `step` up from the level's value that
+    /// a date has left. `sampled` is the value at the node itself.
+    pub(super) fn stepped_value(&self, values: &[f64], sampled: f64, step: f64, diffuses: bool) -> f64 {
+        if !diffuses || self.skin.is_some() || self.is_open {
+            // The drift carries the step off, so it counts by the share of the node's cell on each side.
+            return sampled + (self.offset - 0.5) * step;
+        }
+        // Diffusion keeps the value's first moment about the level. On the lattice the first two nodes count in that
+        // moment with other weights than their distances, and a branch of 1/6 makes up what the step lacks of it.
+        let shares = self.fit.transpose() * self.basis(0);
+        let distance = self.offset + 1.0;
+        let weight = (distance + 1.0) / (2.0 - shares[1] + shares[3]);
+        let lack = 0.5 * (distance * self.offset + 1.0 / 6.0) + distance - weight * (1.0 - shares[3]);
+        self.first_value(values) + 6.0 * lack / weight * step
+    }
+
     /// The changes to the two nodes around the level that make a sum over nodes, with smooth weights, the integral
     /// of the value: the Euler–Maclaurin terms of its step and kink, and what the nodes miss of the skin.
     pub(super) fn corrections(&self, values: &[f64]) -> [(usize, f64); 2] {

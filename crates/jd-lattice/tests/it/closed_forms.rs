@@ -155,3 +155,16 @@ fn a_strike_far_outside_the_grid() -> Result<()> {
     }
     Ok(())
 }
+
+/// With the strike and the nearer barrier on nodes, the other barrier is between two.
+#[test]
+fn a_barrier_that_is_not_on_a_node() -> Result<()> {
+    // Once knocked in, the digital is in the money and is exercised at once: it is a rebate of 1.
+    let barrier = Barrier::double(61.3, 120.0)?;
+    let digital =
+        Contract::new(Payoff::DigitalPut, 138.0, 0.5)?.american().with_barrier(barrier.with_knock(Knock::In))?;
+    let case = Case(JumpDiffusion::black_scholes(0.5)?, Market::new(100.0, 0.05)?, digital);
+    let rebate = case.with(Contract::put(1.0, 0.5)?.with_barrier(barrier.with_rebate(1.0)?)?);
+    case.assert_worth(rebate.price(&Lattice::default().tolerance(1e-7)), 1e-7, 1e-6);
+    Ok(())
+}
