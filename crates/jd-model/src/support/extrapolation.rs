@@ -1,4 +1,4 @@
-//! Richardson extrapolation with an error estimate.
+//! Richardson extrapolation.
 
 /// A table of values from finer and finer grids, and of their extrapolations to a spacing of 0.
 ///
@@ -55,31 +55,5 @@ impl Extrapolation {
             }
         }
         values[0]
-    }
-
-    /// `(column, value, error)` for the column whose last entry has the smallest estimated error; `None` before
-    /// three values.
-    ///
-    /// The estimate is the column's last change. Two entries can agree by chance, so it is at least the change
-    /// before that, shrunk at the column's order; a column with only two entries uses its distance from the
-    /// column before it instead.
-    pub fn best(&self) -> Option<(usize, f64, f64)> {
-        let [.., _, coarser, finer] = self.spacings[..] else { return None };
-        let shrink = |column: usize| {
-            let order =
-                self.orders.get(column).copied().unwrap_or_else(|| self.orders.last().map_or(1.0, |last| last + 1.0));
-            (finer / coarser).powf(order)
-        };
-        let estimate = |column: usize| match self.columns[column][..] {
-            [.., first, second, last] => {
-                Some((column, last, (last - second).abs().max((second - first).abs() * shrink(column))))
-            }
-            [second, last] => {
-                let correction = last - self.columns[column - 1].last()?;
-                Some((column, last, (last - second).abs().max(correction.abs() * shrink(column - 1))))
-            }
-            _ => None,
-        };
-        (0..self.columns.len()).filter_map(estimate).min_by(|a, b| a.2.total_cmp(&b.2))
     }
 }

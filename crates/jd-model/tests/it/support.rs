@@ -55,8 +55,7 @@ fn extrapolation_removes_the_named_powers_on_any_spacings() {
         table.push(spacing, 5.0 + 2.0 * spacing.powi(2) - spacing.powi(3));
     }
     assert_near(table.column(2)[0], 5.0, 1e-13);
-    let (_, value, error) = table.best().unwrap();
-    assert!((value - 5.0).abs() <= error && error < 0.05);
+    assert_near(table.column(2)[1], 5.0, 1e-13);
 }
 
 #[cfg(feature = "correlation")]
