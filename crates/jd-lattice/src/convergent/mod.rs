@@ -24,7 +24,7 @@ mod wall;
 
 use jd_model::limits::MAX_STEPS;
 use jd_model::support::{Problem, check};
-use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Risk, RiskPricer, Valuation};
+use jd_model::{Contract, JumpDiffusion, Market, Pricer, Result, Risk, RiskPricer, Valuation};
 
 const NAME: &str = "lattice";
 
@@ -41,8 +41,8 @@ const NAME: &str = "lattice";
 ///
 /// By default it prices on finer and finer lattices, extrapolates, and stops when its error estimate meets the
 /// tolerance. The estimate covers the grid, the cut tails and round-off. After a few seconds of work it returns
-/// [`Error::ToleranceNotMet`] with its best value. [`Work`](crate::Work) counts the time steps, the nodes at all
-/// steps and the operations, summed over the lattices.
+/// [`ToleranceNotMet`](crate::Error::ToleranceNotMet) with its best value. [`Work`](crate::Work) counts the time
+/// steps, the nodes at all steps and the operations, summed over the lattices.
 ///
 /// ```
 /// use jd_lattice::{Barrier, Contract, JumpDiffusion, Lattice, Market, Merton, Pricer};
@@ -69,17 +69,17 @@ impl Lattice {
     /// Prices on one lattice of about this many trinomial steps, in place of a tolerance. There is no extrapolation
     /// and no error estimate; the error falls as 1/steps or faster. The count moves to put levels on the barriers,
     /// and rises where dates or frequent jumps need more steps; [`Work::steps`](crate::Work::steps) gives it. A count
-    /// that is many times too small for the jumps or the barriers is an [`Error::TooFewSteps`].
+    /// that is many times too small for the jumps or the barriers is a [`TooFewSteps`](crate::Error::TooFewSteps).
     #[must_use]
     pub fn steps(self, steps: usize) -> Self {
         Self { steps: Some(steps), ..self }
     }
 
     fn goal(&self, problem: &Problem<'_>) -> Result<refine::Goal> {
-        match (self.steps, self.tolerance) {
-            (Some(steps), Some(_)) => Err(Error::invalid("steps", steps, "give a fixed size or a tolerance, not both")),
-            (Some(steps), None) => check::count("steps", steps, 1, MAX_STEPS).map(refine::Goal::Steps),
-            (None, tolerance) => problem.tolerance(tolerance).map(refine::Goal::Tolerance),
+        check::size_or_tolerance("steps", self.steps, self.tolerance)?;
+        match self.steps {
+            Some(steps) => check::count("steps", steps, 1, MAX_STEPS).map(refine::Goal::Steps),
+            None => problem.tolerance(self.tolerance).map(refine::Goal::Tolerance),
         }
     }
 }
