@@ -18,14 +18,14 @@ use crate::{Family, Surface};
 ///
 /// For [`Family::Discrete`] the unknowns are the vol and the intensity of each of about 65 jump sizes, and the cost
 /// gains a [`penalty`](Self::penalty) times the relative entropy from a [`prior`](Self::prior) (Cont and Tankov,
-/// "Non-parametric calibration of jump-diffusion option pricing models"). It departs from their method in four ways:
+/// "Non-parametric calibration of jump-diffusion option pricing models"). These choices are our own:
 ///
 /// - The vol is free and carries no penalty, so that a historical prior can fit. The entropy is then that of the
 ///   jumps and of the drift that they imply, at the prior's vol: paths of two different vols have no finite relative
 ///   entropy. [`bound`](Self::bound) can hold the vol at the prior's.
 /// - The entropy is that of one year, whatever the expiries, which only scales the penalty.
 /// - 1% of the prior's jumps are spread over all the sizes, since the entropy forbids any size that the prior lacks.
-/// - The default penalty comes from a ladder of powers of ten, not from solving for a given discrepancy.
+/// - The default penalty comes from a ladder of powers of ten.
 ///
 /// ```
 /// use jd_fit::{Calibrator, Contract, Family, JumpDiffusion, Market, Merton, Pricer, Surface};

@@ -50,8 +50,8 @@ impl Expiry<'_> {
             (None, _) => 0.0,
             (Some(now), Route::Series(grid)) => ageing(&now, row.legs(grid.share()), base.terms(&grid, &row)),
             (Some(now), _) => {
-                // The spot follows its drift between jumps. Held still, it would let the drift carry an outcome that has a
-                // probability of its own across the strike, and the step in the price would pass for theta.
+                // The spot follows its drift between jumps. Held still, it would let the drift carry an outcome that
+                // has a probability of its own across the strike, and the step in the price would pass for theta.
                 let (drift, length) = (now.drift(), now.length());
                 let wait = 1e-4 * length / (1.0 + now.intensity * length).sqrt().max(drift.abs() * length);
                 let later =
