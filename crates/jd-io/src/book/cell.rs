@@ -40,6 +40,11 @@ fn word<T: Copy>(text: &str, meanings: &[(&str, T)]) -> Option<T> {
     find(text).or_else(|| find(&crate::text::name::words(text).concat()))
 }
 
+/// Whether the text stands for an empty cell.
+pub(super) fn is_placeholder(text: &str) -> bool {
+    ["", "-", "--", "–", "—", "na", "n/a", "null"].iter().any(|word| word.eq_ignore_ascii_case(text))
+}
+
 pub(super) fn payoff(text: &str) -> Read<Payoff> {
     let meanings = [
         ("call c calls calloption", Payoff::Call),

@@ -161,6 +161,16 @@ impl Column {
         }
     }
 
+    /// The columns that say whether a row has any use for this one.
+    pub(super) fn deciders(self) -> &'static [Self] {
+        match self {
+            Self::Knock | Self::Rebate | Self::MonitoringDates => &[Self::BarrierLow, Self::BarrierHigh],
+            Self::ExerciseDates => &[Self::Style],
+            Self::Intensity => &[Self::Jumps],
+            _ => &[],
+        }
+    }
+
     /// Whether a lone number in it is a quantity.
     pub(super) fn is_numeric(self) -> bool {
         !matches!(self, Self::Type | Self::Style | Self::Jumps | Self::Knock)

@@ -78,6 +78,10 @@ impl BookReader {
 
     /// Fills the column's empty cells with this text, which is checked when a book is opened. A point in it is a
     /// decimal point, whatever the dialect.
+    ///
+    /// In a mixed book a fill passes over the rows that have no use for it: a knock, a rebate or monitoring dates over
+    /// those without a barrier, exercise dates over those that are not Bermudan, and an intensity over those whose
+    /// jumps are `none`.
     #[must_use]
     pub fn fill(mut self, column: Column, text: impl Into<String>) -> Self {
         self.fills.retain(|fill| fill.0 != column);
@@ -87,7 +91,8 @@ impl BookReader {
         self
     }
 
-    /// Reads the header and the first rows. It is an error if a required column is neither there nor filled.
+    /// Reads the header and the first rows, and leaves the rest to stream. It is an error if a required column is
+    /// neither there nor filled.
     pub fn open<R: Read>(&self, source: R) -> Result<Book<R>> {
         let fills = self.checked_fills()?;
         let mut table = Table::open(source, self.dialect, None, header::is_known)?;
@@ -164,6 +169,8 @@ impl BookReader {
         let set =
             |(column, text): &(Column, String)| values.set(*column, text, self.fill_reading(), &mut Laws::default());
         let checked = self.fills.iter().try_for_each(set).and_then(|()| values.check_ranges());
+        // The model's intensity goes with its jumps.
+        values.drop_needless(|column| self.fills.iter().all(|fill| fill.0 != column));
         checked.map(|()| values).map_err(|fault| self.fill_error(fault))
     }
 
@@ -211,7 +218,7 @@ impl<R: Read> Book<R> {
         RowParser::new(self.layout.clone())
     }
 
-    /// What was skipped or assumed in the rows read so far, for showing to the user.
+    /// What was skipped or assumed in the rows read so far, for showing to the user. Ask after the last row.
     pub fn warnings(&self) -> Vec<String> {
         let ragged = "the number of cells differs from the header's, so check that none has moved";
         let encoding = self.table.as_ref().map_or_else(|| self.encoding_warning.clone(), Table::warning);

@@ -5,14 +5,14 @@ use std::sync::Arc;
 
 use jd_model::{Contract, JumpDiffusion, Market};
 
-use super::cell::Reading;
+use super::cell::{Reading, is_placeholder};
 use super::header::Heading;
 use super::values::{Fault, Laws, Values};
 use super::{Column, Row};
 use crate::text::number::{self, Marks};
 use crate::{DecimalMark, Error, Result};
 
-/// What one row asks to have priced.
+/// What one row asks to have priced: the three arguments of [`Pricer::price`](jd_model::Pricer::price).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Terms {
     pub(super) model: JumpDiffusion,
@@ -72,6 +72,7 @@ impl RowParser {
                 values.set(column, text, *reading, &mut self.laws).map_err(|fault| self.layout.error(row, fault))?;
             }
         }
+        values.drop_needless(|column| self.layout.is_optional_fill(row, column));
         values.terms().map_err(|fault| self.layout.error(row, fault))
     }
 
@@ -110,9 +111,21 @@ fn is_plain(text: &str, marks: Marks) -> bool {
 }
 
 impl Layout {
+    /// The column's name in the file and the row's text in it, if the book has that column.
+    fn cell<'a>(&'a self, row: &'a Row, column: Column) -> Option<(&'a str, &'a str)> {
+        let index = self.columns.iter().position(|(heading, _)| heading.column == Some(column))?;
+        Some((&self.columns[index].0.name, row.0.cell(index)))
+    }
+
+    /// Whether the row's value is a fill that may be meant for other rows. In a book with no column that could give it
+    /// a use, it is a mistake.
+    fn is_optional_fill(&self, row: &Row, column: Column) -> bool {
+        self.cell(row, column).is_none_or(|(_, text)| is_placeholder(text))
+            && column.deciders().iter().any(|decider| self.cell(row, *decider).is_some())
+    }
+
     fn error(&self, row: &Row, Fault { column, remedy }: Fault) -> Error {
-        let own = self.columns.iter().zip(row.0.cells()).find(|((heading, _), _)| heading.column == Some(column));
-        let (name, text) = own.map_or((column.name(), ""), |((heading, _), text)| (&heading.name, text));
+        let (name, text) = self.cell(row, column).unwrap_or((column.name(), ""));
         match self.fill_texts.iter().find(|fill| fill.0 == column) {
             Some((_, fill)) if text.is_empty() => {
                 Error::cell(row.line(), &format!("{name} (from {})", column.flag()), fill, remedy)

@@ -66,6 +66,8 @@ impl Laws {
 enum Jumps {
     #[default]
     Absent,
+    /// The word `none`.
+    Declined,
     Law(Law),
     /// Those of a model file, which may change over time.
     Of(Arc<JumpDiffusion>),
@@ -113,7 +115,6 @@ impl Values {
 
     fn read(&mut self, column: Column, text: &str, reading: Reading, laws: &mut Laws) -> Result<(), String> {
         let is = |word: &str| text.eq_ignore_ascii_case(word);
-        let is_placeholder = || ["-", "--", "–", "—", "na", "n/a", "null"].into_iter().any(is);
         match column {
             Column::Type => self.payoff = Some(cell::payoff(text)?),
             Column::Style => self.style = cell::style(text)?,
@@ -126,8 +127,8 @@ impl Values {
             Column::Intensity if text.contains('%') => return Err("give a number of jumps a year".into()),
             Column::Intensity => self.intensity = Some(reading.curve(text)?),
             // The columns below are ones that many rows have no use for, so there a placeholder is an empty cell.
-            _ if is_placeholder() => {}
-            Column::Jumps if is("none") => self.jumps = Jumps::Absent,
+            _ if cell::is_placeholder(text) => {}
+            Column::Jumps if is("none") => self.jumps = Jumps::Declined,
             Column::Jumps => self.jumps = Jumps::Law(laws.get(text, reading)?),
             Column::BarrierLow if is("none") => self.barrier_low = None,
             Column::BarrierLow => self.barrier_low = Some(reading.amount(text)?),
@@ -145,6 +146,28 @@ impl Values {
             Column::Dividends => self.dividends = Some(reading.dividends(text)?.into()),
         }
         Ok(())
+    }
+
+    /// Drops each value that this option has no use for, if `is_optional` says so of its column.
+    pub(super) fn drop_needless(&mut self, is_optional: impl Fn(Column) -> bool) {
+        if self.barrier_low.or(self.barrier_high).is_none() {
+            if self.knock == Knock::In && is_optional(Column::Knock) {
+                self.knock = Knock::Out;
+            }
+            if self.rebate != 0.0 && is_optional(Column::Rebate) {
+                self.rebate = 0.0;
+            }
+            if matches!(self.monitoring_dates, Dates::Given(_)) && is_optional(Column::MonitoringDates) {
+                self.monitoring_dates = Dates::Absent;
+            }
+        }
+        let has_idle_dates = self.style != Style::Bermudan && matches!(self.exercise_dates, Dates::Given(_));
+        if has_idle_dates && is_optional(Column::ExerciseDates) {
+            self.exercise_dates = Dates::Absent;
+        }
+        if matches!(self.jumps, Jumps::Declined) && is_optional(Column::Intensity) {
+            self.intensity = None;
+        }
     }
 
     /// Checks the range of each value that is there, with sound stand-ins for those that are not.
@@ -181,10 +204,10 @@ impl Values {
             (Some(intensity), Jumps::Of(model)) => {
                 model.with_vol(vol).and_then(|model| model.with_intensity(intensity))
             }
-            (Some(intensity), Jumps::Absent) if intensity.as_flat() != Some(0.0) => {
+            (Some(intensity), Jumps::Absent | Jumps::Declined) if intensity.as_flat() != Some(0.0) => {
                 return fault(Column::Intensity, "give jumps with it, such as merton mean=-0.1 sd=0.2, or make it 0");
             }
-            (_, Jumps::Absent) => JumpDiffusion::black_scholes(vol),
+            (_, Jumps::Absent | Jumps::Declined) => JumpDiffusion::black_scholes(vol),
             (None, _) => return fault(Column::Jumps, "give an intensity with it, in jumps a year, or leave it out"),
         };
         model.map_err(blame(Column::Jumps))

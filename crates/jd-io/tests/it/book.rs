@@ -149,6 +149,42 @@ fn cells_win_over_fills_and_fills_over_the_model() -> Result<()> {
 }
 
 #[test]
+fn a_fill_passes_over_the_rows_that_have_no_use_for_it() -> Result<()> {
+    let fills =
+        [(Column::Knock, "in"), (Column::Rebate, "2"), (Column::MonitoringDates, "12"), (Column::ExerciseDates, "4")];
+    let reader = fills.into_iter().fold(call(), |reader, (column, text)| reader.fill(column, text));
+    let file = "style,barrier_low,rebate\neuropean,,NA\namerican,none,\nbermudan,,\n,90,\n,,3\n";
+    let mut rows = rows(&reader, file).unwrap();
+    assert_refused(rows.remove(4), &["column rebate is '3'"]);
+    let plain = Contract::call(100.0, 1.0)?;
+    let barrier = Barrier::new(Some(90.0), None)?.with_knock(Knock::In).with_rebate(2.0)?;
+    let expected = [
+        plain.clone(),
+        plain.clone().american(),
+        plain.clone().bermudan(Schedule::even(4)?)?,
+        plain.with_barrier(barrier.with_monitoring(Schedule::even(12)?))?,
+    ];
+    assert_eq!(rows.into_iter().map(|terms| terms.unwrap().into_parts().2).collect::<Vec<_>>(), expected);
+    Ok(())
+}
+
+#[test]
+fn jumps_of_none_turn_off_a_filled_intensity_and_no_other() -> Result<()> {
+    let reader = call().model(JumpDiffusion::new(0.15, 2.0, Merton::new(-0.1, 0.2)?)?);
+    let mut own = rows(&reader, "intensity,jumps\n,none\n3,none\n").unwrap();
+    assert_refused(own.remove(1), &["intensity is '3'"]);
+    let filled = rows(&reader.fill(Column::Jumps, "none"), "strike\n90\n").unwrap();
+    for terms in own.into_iter().chain(filled) {
+        assert_eq!(terms.unwrap().model(), &JumpDiffusion::black_scholes(0.2)?);
+    }
+    assert_refused(
+        rows(&call().fill(Column::Intensity, "1"), "strike,jumps\n90,\n").unwrap().remove(0),
+        &["give jumps"],
+    );
+    Ok(())
+}
+
+#[test]
 fn a_bad_fill_is_reported_once_by_its_flag() {
     for (column, text, flag) in
         [(Column::Vol, "-1", "--vol"), (Column::BarrierLow, "x", "--barrier-low"), (Column::Rebate, "-1", "--rebate")]
