@@ -10,7 +10,7 @@ use jd_fit::{Discrete, Family, JumpDiffusion, JumpLaw};
 use jd_io::AtomicFile;
 use serde_json::Value;
 
-use crate::output::{self, Cell, Format};
+use crate::output::{self, Cell, Format, cannot_write};
 
 /// Parses `--law`.
 pub(crate) fn family_parser() -> impl TypedValueParser<Value = Family> {
@@ -70,7 +70,6 @@ impl Report<'_> {
     ) -> anyhow::Result<()> {
         let json = jd_io::model_json(self.model, &self.diagnostics)?;
         let svg = files.plot.as_ref().map(|_| plot().to_svg()).transpose().context("cannot draw the plot")?;
-        let cannot_write = |path: &Path| format!("cannot write {}", path.display());
         let mut pending = Vec::new();
         for (path, text) in files.output.iter().zip([&json]).chain(files.plot.iter().zip(&svg)) {
             let mut file = AtomicFile::create(path).with_context(|| cannot_write(path))?;

@@ -5,6 +5,7 @@ mod rows;
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 
 pub(crate) use cell::Cell;
 pub(crate) use rows::{Piece, Rows};
@@ -33,6 +34,11 @@ pub(crate) fn render(format: Format, names: &[&str], cells: &[Vec<Cell<'_>>]) ->
     let mut piece = rows.piece();
     cells.iter().for_each(|row| rows.push(&mut piece, row));
     rows.lay_out(vec![piece]).concat() + &rows.finish()
+}
+
+/// What a failure to write a file begins with.
+pub(crate) fn cannot_write(path: &Path) -> String {
+    format!("cannot write {}", path.display())
 }
 
 /// Writes a warning to standard error.

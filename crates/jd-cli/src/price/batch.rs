@@ -8,6 +8,8 @@ use rayon::prelude::*;
 use super::slips::Slips;
 use crate::output::{Cell, Format, Piece, Rows};
 
+/// The rows that are priced together. The parts of a batch overlap, so one's serial steps leave no thread idle.
+const PART: usize = 4096;
 /// The rows that one thread parses or formats at a time.
 const CHUNK: usize = 512;
 
@@ -19,6 +21,15 @@ pub(super) struct Tally {
     /// The status of the first row that failed.
     pub(super) first_failure: Option<String>,
     pub(super) slips: Slips,
+}
+
+impl Tally {
+    fn extend(&mut self, later: Self) {
+        self.rows += later.rows;
+        self.failed += later.failed;
+        self.first_failure = self.first_failure.take().or(later.first_failure);
+        self.slips.extend(later.slips);
+    }
 }
 
 /// The settings that are the same for every batch.
@@ -44,7 +55,18 @@ type Verdict<'a> = Result<(&'a Position, Priced), String>;
 
 impl Job {
     /// The output for these rows, in their order.
-    pub(super) fn run(&self, batch: &[Row], rows: &mut Rows, tally: &mut Tally) -> Vec<String> {
+    pub(super) fn run(&self, batch: Vec<Row>, rows: &mut Rows, tally: &mut Tally) -> Vec<String> {
+        let parts: Vec<_> = batch.into_par_iter().chunks(PART).map(|part| self.run_part(&part, rows)).collect();
+        let mut pieces = Vec::new();
+        for (own_pieces, own_tally) in parts {
+            pieces.extend(own_pieces);
+            tally.extend(own_tally);
+        }
+        rows.lay_out(pieces)
+    }
+
+    fn run_part(&self, batch: &[Row], rows: &Rows) -> (Vec<Piece>, Tally) {
+        let mut tally = Tally { rows: batch.len() as u64, ..Tally::default() };
         let (positions, faults) = self.parse(batch, &mut tally.slips);
         let results: Vec<jd_model::Result<Priced>> = if self.greeks {
             self.engine.greeks_book(&positions).into_iter().map(|result| result.map(Priced::Greeks)).collect()
@@ -62,14 +84,12 @@ impl Job {
         };
         let verdicts: Vec<Verdict<'_>> = batch.iter().zip(faults).filter_map(verdict).collect();
 
-        tally.rows += batch.len() as u64;
         for status in verdicts.iter().filter_map(|verdict| verdict.as_ref().err()) {
             tally.failed += 1;
             tally.first_failure.get_or_insert_with(|| status.clone());
         }
         let chunks = batch.par_chunks(CHUNK).zip(verdicts.par_chunks(CHUNK));
-        let pieces = chunks.map(|(chunk, verdicts)| self.format(chunk, verdicts, rows)).collect();
-        rows.lay_out(pieces)
+        (chunks.map(|(chunk, verdicts)| self.format(chunk, verdicts, rows)).collect(), tally)
     }
 
     /// The positions of the sound rows, and for every row what is wrong with it.

@@ -17,7 +17,7 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use jd_io::{AtomicFile, Book, Row};
 
 use crate::flags::Common;
-use crate::output::{self, Format, Rows};
+use crate::output::{self, Format, Rows, cannot_write};
 use crate::{Outcome, input};
 
 /// A batch ends at this many rows or bytes. Neither depends on the threads, so the output does not.
@@ -63,7 +63,7 @@ fn price<R: Read + Send>(
             progress.suspend(|| sink.write(&done))?;
             next_batch()
         };
-        let (next, text) = rayon::join(write_and_read, || job.run(&batch, &mut rows, &mut tally));
+        let (next, text) = rayon::join(write_and_read, || job.run(batch, &mut rows, &mut tally));
         (batch, done) = (next?, text);
         progress.set_position(tally.rows);
     }
@@ -142,8 +142,4 @@ impl<'a> Sink<'a> {
             Self::File(file, path) => file.commit().with_context(|| cannot_write(path)),
         }
     }
-}
-
-fn cannot_write(path: &Path) -> String {
-    format!("cannot write {}", path.display())
 }
