@@ -41,6 +41,10 @@ impl Date {
         self.0.checked_add(SignedDuration::from_hours(24 * i64::from(days))).ok().map(Self)
     }
 
+    pub(crate) fn is_weekend(self) -> bool {
+        matches!(self.0.weekday(), civil::Weekday::Saturday | civil::Weekday::Sunday)
+    }
+
     /// The year.
     pub fn year(self) -> i32 {
         self.0.year().into()

@@ -64,7 +64,7 @@ pub enum Error {
         /// The most that is allowed.
         limit: usize,
         /// What to change.
-        remedy: &'static str,
+        remedy: String,
     },
     /// The model file is in a format that a later release introduced.
     #[error("the model file has format {found}, and this release reads format {newest}: upgrade jumpdiff")]
@@ -90,8 +90,8 @@ impl Error {
         Self::Content { reason: reason.into() }
     }
 
-    pub(crate) fn limit(quantity: impl Into<String>, limit: usize, remedy: &'static str) -> Self {
-        Self::LimitExceeded { quantity: quantity.into(), limit, remedy }
+    pub(crate) fn limit(quantity: impl Into<String>, limit: usize, remedy: &str) -> Self {
+        Self::LimitExceeded { quantity: quantity.into(), limit, remedy: remedy.into() }
     }
 }
 

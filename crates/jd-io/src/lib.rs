@@ -18,4 +18,5 @@ pub use date::{Date, Expiry};
 pub use dialect::{DateOrder, DecimalMark, Delimiter, Dialect, Encoding};
 pub use error::{Error, Result};
 pub use history::{History, HistoryReader};
+pub use jd_model::{Contract, JumpDiffusion, Market, Payoff};
 pub use model_file::{model_json, read_model};

@@ -69,13 +69,16 @@ pub(super) struct Selection {
     /// The one expiry to fit, or the expiry of a file that names none: a date, or years
     #[arg(long, value_name = "DATE")]
     pub(super) expiry: Option<Expiry>,
+    /// The one root or ticker to fit, such as SPXW
+    #[arg(long, value_name = "NAME")]
+    pub(super) root: Option<String>,
     /// Leave out expiries fewer than this many calendar days away
     #[arg(long, value_name = "DAYS")]
     pub(super) min_days: Option<u32>,
     /// Leave out expiries more than this many calendar days away
     #[arg(long, value_name = "DAYS")]
     pub(super) max_days: Option<u32>,
-    /// Fit each option's last or settlement price, not its mid [default: only in a file with no bids and asks]
+    /// Fit the file's single prices (mark, else last, else settlement) [default: only if it has no bids and asks]
     #[arg(long)]
     pub(super) last: bool,
 }

@@ -6,6 +6,7 @@ use std::io::Read;
 use anyhow::{Context, anyhow, bail};
 use jd_fit::{DropReason, Error, Market, Quote, Screen, Smile, Source, Surface};
 use jd_io::{Chain, ChainReader, Date, Expiry};
+use jd_model::support::quoted;
 
 use super::Args;
 use super::args::MarketFlags;
@@ -13,6 +14,8 @@ use crate::model_report::rounded;
 use crate::output;
 
 pub(super) const DAYS_A_YEAR: f64 = 365.0;
+/// Two forwards for one expiry that differ by more than this share are not those of one asset.
+const WIDEST_FORWARD_GAP: f64 = 0.03;
 
 /// A surface, and the dates that it came with.
 #[derive(Debug)]
@@ -29,6 +32,7 @@ impl Quotes {
         let reader = ChainReader::new(args.file.dialect());
         let reader = args.market.as_of.into_iter().fold(reader, ChainReader::as_of);
         let reader = args.market.spot.into_iter().fold(reader, ChainReader::spot);
+        let reader = args.selection.root.iter().fold(reader, ChainReader::root);
         let chain = args.selection.expiry.into_iter().fold(reader, ChainReader::expiry).read(source)?;
         chain.warnings().iter().for_each(output::warn);
 
@@ -41,7 +45,7 @@ impl Quotes {
             if let Expiry::On(date) = row.expiry() {
                 dates.insert(expiry.to_bits(), date);
             }
-            let (bid, ask) = if use_last { (row.last(), row.last()) } else { (row.bid(), row.ask()) };
+            let (bid, ask) = if use_last { (row.price(), row.price()) } else { (row.bid(), row.ask()) };
             let quote = Quote::new(row.payoff(), row.strike(), expiry, bid.unwrap_or(0.0), ask.unwrap_or(0.0));
             let quote = quote.with_context(|| format!("line {}", row.line()))?;
             quotes.push(row.root().into_iter().fold(quote, Quote::with_root));
@@ -57,6 +61,7 @@ impl Quotes {
         let screen = screen.expiries(first.unwrap_or(0.0), last.unwrap_or(f64::INFINITY));
         let surface = surface(screen, &quotes, chain.spot(), &args.market)?;
         let quotes = Self { surface, as_of: chain.as_of(), dates };
+        quotes.check_one_asset()?;
         quotes.warn_about_forwards(chain.spot(), &args.market);
         Ok(quotes)
     }
@@ -68,6 +73,24 @@ impl Quotes {
     /// A smile's date, or its time in years.
     pub(super) fn expiry(&self, smile: &Smile) -> String {
         self.date(smile).map_or_else(|| format!("{} years", rounded(smile.expiry())), |date| date.to_string())
+    }
+
+    /// Refuses a file that mixes assets, since one model would be fitted to all of them.
+    fn check_one_asset(&self) -> anyhow::Result<()> {
+        let smiles = self.surface.smiles();
+        for (index, one) in smiles.iter().enumerate() {
+            let differs = |other: &&Smile| (other.forward() / one.forward() - 1.0).abs() > WIDEST_FORWARD_GAP;
+            if let Some(other) = smiles[..index].iter().filter(|other| other.expiry() == one.expiry()).find(differs) {
+                let [first, second] = [other, one].map(|smile| {
+                    format!("{} for {}", rounded(smile.forward()), quoted(smile.root().unwrap_or_default()))
+                });
+                bail!(
+                    "the forward for {} is {first} and {second}, so these are two assets: pick one with --root",
+                    self.expiry(one)
+                );
+            }
+        }
+        Ok(())
     }
 
     fn warn_about_forwards(&self, spot: Option<f64>, flags: &MarketFlags) {
@@ -102,7 +125,7 @@ impl Quotes {
 fn uses_last(chain: &Chain, is_asked: bool) -> bool {
     let is_quoted = |price: Option<f64>| price.is_some_and(|price| price > 0.0);
     let has_spreads = chain.quotes().iter().any(|row| is_quoted(row.bid()) && is_quoted(row.ask()));
-    let must = !is_asked && !has_spreads && chain.quotes().iter().any(|row| is_quoted(row.last()));
+    let must = !is_asked && !has_spreads && chain.quotes().iter().any(|row| is_quoted(row.price()));
     if must {
         output::warn(
             "no option has a bid and an ask, so the file's single prices were fitted: last trades can be stale",

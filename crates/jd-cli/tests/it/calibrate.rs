@@ -148,3 +148,16 @@ fn bad_flags_are_refused() {
         jumpdiff(&format!("calibrate - {flags}"), CHAIN).is_refused(&[part]);
     }
 }
+
+#[test]
+fn two_assets_in_one_file_need_a_root() {
+    let mut chain = String::from("underlying,date,expiry,strike,type,bid,ask\n");
+    for line in CHAIN.lines().skip(1) {
+        let doubled = |cell: &str| cell.parse().map_or(cell.into(), |amount: f64| (2.0 * amount).to_string());
+        chain += &format!("AAA,{line}\nBBB,{}\n", line.split(',').map(doubled).collect::<Vec<_>>().join(","));
+    }
+    jumpdiff("calibrate -", &chain).is_refused(&["'AAA'", "'BBB'", "--root"]);
+    let json = calibrate("--root BBB", &chain);
+    assert_near(&json["vol"], 0.15, 0.002);
+    assert_near(&json["expiries"][1]["forward"], 200.0 * (0.03 * 259.0_f64 / 365.0).exp(), 0.01);
+}

@@ -14,6 +14,9 @@ use crate::{Error, Result};
 const PRICES: [Role; 3] = [Role::Bid, Role::Ask, Role::Last];
 /// What a column holds is judged from about this many rows.
 const SAMPLE_ROWS: usize = 60;
+const TYPE: &str = "type typ tp cp pc right kind callput putcall optiontype";
+/// Words of columns of one-letter codes, among which `C` and `P` are no call and put.
+const CODES: &str = "exch exchange exchanges venue condition cond lx bx ax bidexch askexch";
 
 /// A column that has a role.
 #[derive(Clone, Debug)]
@@ -65,7 +68,7 @@ pub(super) fn legs(header: &Record, above: Option<&Record>, rows: &[Record]) -> 
     let labels = labelled_order(&columns, above);
     for column in &mut columns {
         let cells: Vec<&str> = sample.iter().map(|row| row.cell(column.index)).collect();
-        column.meaning.role = role_by_content(&column.meaning, &cells, has_spread);
+        column.meaning.role = role_by_content(column, &cells, has_spread);
     }
     let best = |role: Role| columns.iter().filter_map(|c| c.meaning.role).filter(|r| r.0 == role).map(|r| r.1).min();
     let is_best = |column: &&Column| column.meaning.role.is_some_and(|(role, rank)| best(role) == Some(rank));
@@ -122,14 +125,19 @@ fn labelled_order(columns: &[Column], above: Option<&Record>) -> Option<[Payoff;
 }
 
 /// The role that the name suggests, confirmed or corrected by the cells.
-fn role_by_content(meaning: &Meaning, cells: &[&str], has_spread: bool) -> Option<(Role, usize)> {
+fn role_by_content(Column { name, meaning, .. }: &Column, cells: &[&str], has_spread: bool) -> Option<(Role, usize)> {
+    let name = Name::new(name);
+    if name.has(CODES) && meaning.role.is_none() {
+        return None;
+    }
     let filled = || cells.iter().copied().filter(|cell| cell.chars().any(char::is_alphanumeric));
     let mostly = |test: &dyn Fn(&str) -> bool| 2 * filled().filter(|cell| test(cell)).count() > filled().count();
     if mostly(&|cell| Symbol::parse(cell).is_some()) {
         return Some((Role::Symbol, 0));
     }
     if mostly(&|cell| payoff(cell).is_some()) && !meaning.is(&[Role::Root, Role::Spot]) {
-        return Some((Role::Type, 0));
+        // Of two such columns, the one that is called so wins.
+        return Some((Role::Type, usize::from(!(name.has(TYPE) || name.is(TYPE)))));
     }
     // A column that is just called `Call` may hold prices of 0 and 1.
     let may_be_flag = meaning.is(&[Role::Type]) || (meaning.is(&[Role::Last]) && !filled().all(is_number));
@@ -138,6 +146,7 @@ fn role_by_content(meaning: &Meaning, cells: &[&str], has_spread: bool) -> Optio
     }
     let (role, rank) = meaning.role?;
     let is_date = |cell: &str| DateText::parse_or_count(cell).is_some();
+    let is_ticker = |cell: &str| cell.len() <= 8 && !has_digit(cell);
     let is_constant = cells.len() > 2 && cells.iter().all(|cell| *cell == cells[0]);
     let role = match role {
         Role::Strike | Role::Bid | Role::Ask => role,
@@ -146,7 +155,8 @@ fn role_by_content(meaning: &Meaning, cells: &[&str], has_spread: bool) -> Optio
         Role::Expiry if !mostly(&is_date) && mostly(&is_number) => Role::Time,
         Role::Expiry | Role::AsOf | Role::Traded if filled().any(is_date) => role,
         Role::Last | Role::Time | Role::Spot | Role::SpotBid | Role::SpotAsk if filled().any(is_number) => role,
-        Role::Root if mostly(&|cell| cell.len() <= 8 && !has_digit(cell)) => role,
+        Role::Root if mostly(&is_ticker) => role,
+        Role::Spot if name.is("underlying basiswert sousjacent") && mostly(&is_ticker) => Role::Root,
         _ => return None,
     };
     Some((role, rank))

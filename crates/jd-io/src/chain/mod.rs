@@ -12,6 +12,7 @@ use std::io::Read;
 use std::sync::Arc;
 
 use jd_model::Payoff;
+use jd_model::support::quoted;
 use rows::{Draft, Scan};
 
 use crate::text::LineList;
@@ -19,6 +20,8 @@ use crate::text::table::Sheet;
 use crate::{Date, Dialect, Error, Expiry, Result};
 
 /// One option's prices, as the file has them: nothing is dropped for being stale, crossed or expired.
+///
+/// `jd_fit::Quote::new` takes its payoff, strike, [`Expiry::years`], bid and ask.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quote {
     expiry: Expiry,
@@ -63,7 +66,7 @@ impl Quote {
     }
 
     /// The file's single price, in currency: its mid or mark if it has one, else its last trade or its settlement.
-    pub fn last(&self) -> Option<f64> {
+    pub fn price(&self) -> Option<f64> {
         self.prices.last
     }
 
@@ -126,6 +129,7 @@ pub struct ChainReader {
     as_of: Option<Date>,
     spot: Option<f64>,
     expiry: Option<Expiry>,
+    root: Option<String>,
 }
 
 impl ChainReader {
@@ -152,6 +156,12 @@ impl ChainReader {
         Self { expiry: Some(expiry), ..self }
     }
 
+    /// Keeps only the quotes with this [`root`](Quote::root) or ticker, in any case.
+    #[must_use]
+    pub fn root(self, root: impl Into<String>) -> Self {
+        Self { root: Some(root.into()), ..self }
+    }
+
     /// Reads a whole file.
     pub fn read(&self, source: impl Read) -> Result<Chain> {
         if let Some(spot) = self.spot.filter(|spot| !(spot.is_finite() && *spot > 0.0)) {
@@ -159,6 +169,7 @@ impl ChainReader {
         }
         let Sheet { records, usual_marks, mut warnings } = Sheet::read(source, self.dialect, role::is_known)?;
         let Scan { mut drafts, notes, order, marks } = rows::scan(&records, self.dialect, usual_marks, &mut warnings)?;
+        self.pick_root(&mut drafts)?;
         let stated_day = self.pick_day(&mut drafts)?;
         self.settle_expiries(&mut drafts, &mut warnings)?;
         mend::payoffs(&mut drafts, &mut warnings)?;
@@ -170,9 +181,27 @@ impl ChainReader {
             .or_else(|| notes.as_of(&drafts, order, &mut warnings))
             .or_else(|| mend::day_from_trades(&drafts, &mut warnings));
 
+        drop(records);
         let mut quotes: Vec<Quote> = drafts.into_iter().filter_map(Draft::into_quote).collect();
-        quotes.sort_by_key(|quote| (quote.line, quote.payoff));
+        quotes.sort_unstable_by_key(|quote| (quote.line, quote.payoff));
         Ok(Chain { quotes, spot, as_of, warnings })
+    }
+
+    fn pick_root(&self, drafts: &mut Vec<Draft>) -> Result<()> {
+        let Some(wanted) = &self.root else { return Ok(()) };
+        let is_wanted = |draft: &Draft| {
+            draft.root.as_ref().is_some_and(|root| root.eq_ignore_ascii_case(symbol::tidy_root(wanted)))
+        };
+        if drafts.iter().any(is_wanted) {
+            drafts.retain(is_wanted);
+            return Ok(());
+        }
+        let roots: BTreeSet<&str> = drafts.iter().filter_map(|draft| draft.root.as_deref()).collect();
+        let remedy = match roots.into_iter().take(12).map(quoted).collect::<Vec<_>>().join(" or ") {
+            none if none.is_empty() => "leave it out, since the file names no root".into(),
+            some => format!("give one that the file has, such as {some}"),
+        };
+        Err(Error::setting("--root", wanted, remedy))
     }
 
     /// Keeps the quotes of one day, and gives the day if a column states it.

@@ -30,20 +30,22 @@ pub(super) enum Role {
 }
 
 /// The names of each role, less the [`FILLERS`]. Of two columns with one role, the one listed first is used.
-const NAMES: [(Role, &str); 19] = [
-    (Role::Strike, "strike strikes k exercise basis basispreis ausubungspreis exercice ejercicio stk strk"),
-    (Role::Bid, "bid geld geldkurs achat acheteur demande compra denaro"),
-    (Role::Ask, "ask offer brief briefkurs vente vendeur offre venta lettera"),
+const NAMES: [(Role, &str); 20] = [
+    (Role::Strike, "strike strikes strk basispreis ausubungspreis exercice ejercicio"),
+    // These can mean other things too: `stk` is also short for stock.
+    (Role::Strike, "k exercise basis stk"),
+    (Role::Bid, "bid lastquotebid geld geldkurs achat acheteur demande compra denaro"),
+    (Role::Ask, "ask lastquoteask offer brief briefkurs vente vendeur offre venta lettera"),
     (Role::Last, "mid midpoint mark midquote mitte"),
     (Role::Last, "last lastsale lasttrade lasttraded latest ltp letzter zuletzt dernier ultimo"),
-    (Role::Last, "settle settlement close closing schluss schlusskurs abrechnungspreis compensation cloture"),
+    (Role::Last, "settle settlement sttlm close closing cls schluss schlusskurs abrechnungspreis compensation cloture"),
     (Role::Last, "premium market value quote pramie prime"),
     (
         Role::Expiry,
         "expiry expirydate expirydt expiration expirationdate exp expdate exdate expire expiredate expires expirdate \
          expirationtimestamp maturity maturitydate verfall verfallstag verfallsdatum verfallstermin falligkeit \
          faelligkeit laufzeit echeance dateecheance dateexpiration maturite vencimiento scadenza \
-         lasttradedateorcontractmonth",
+         lasttradedateorcontractmonth xprydt",
     ),
     (
         Role::Time,
@@ -55,25 +57,25 @@ const NAMES: [(Role, &str); 19] = [
     (Role::Type, "is flag"),
     (Role::Symbol, "contract contractsymbol contractname contractid instrument instrumentname name description code"),
     (Role::Root, "root rootsymbol class tradingclass"),
-    (Role::Root, "symbol ticker security underlyingsymbol underlyingticker"),
+    (Role::Root, "symbol ticker tckrsymb security underlyingsymbol underlyingticker"),
     (Role::Spot, "spot underlyingspot index indexlevel s s0 stock stkspot"),
     (
         Role::Spot,
         "underlying underlyinglast underlyingclose underlyingvalue activeunderlying und basiswert sousjacent \
-         underlyingindex underlyingindexlevel underlyinglevel underlyingmid underlyingstock",
+         underlyingindex underlyingindexlevel underlyinglevel underlyingmid underlyingstock underlyingasset undrlyg",
     ),
     (Role::SpotBid, "underlyingbid"),
     (Role::SpotAsk, "underlyingask"),
     (
         Role::AsOf,
         "date quotedate quotedatetime quotetime asof asofdate datadate tradedate valuationdate pricingdate snapshot \
-         snapshotdate timestamp datetime datum handelstag",
+         snapshotdate timestamp datetime datum handelstag traddt",
     ),
     (Role::Traded, "lasttradedate lasttradetime lasttradedatetime time"),
 ];
 
-/// Words that add nothing: `Best Bid Price` is `bid`.
-const FILLERS: &str = "price prices px best option opt eod preis kurs prix cours d de du";
+/// Words that add nothing: `Best Bid Price` is `bid`, and so is `bid_x` from a join of two tables.
+const FILLERS: &str = "price prices pric pr px details x y best option opt eod preis kurs prix cours d de du";
 
 /// A column's name, understood.
 #[derive(Clone, Debug)]

@@ -11,16 +11,19 @@ use crate::{Error, Result};
 
 const DATE: &str = "date dates datetime day time timestamp period week month unix dt caldt datadate tradedate datum \
                     tag handelstag zeit jour seance fecha data дата 日期 日付 날짜";
-const ADJUSTED: &str = "adj adjusted adjclose adjustedclose bereinigt bereinigter ajuste ajustee ajustado rettificata";
+const ADJUSTED: &str = "adj adjusted adjclose adjustedclose adjprice adjustedprice closeadj closeadjusted bereinigt \
+                        bereinigter ajuste ajustee ajustado rettificata aangepaste 調整後終値 复权收盘价 수정종가";
+const UNADJUSTED: &str = "unadj unadjusted unadjclose closeunadj raw not non";
 const CLOSE: &str = "close closing closeprice adjclose adjustedclose schluss schlusskurs cloture fermeture cierre \
                      chiusura fechamento slot slotkoers zamkniecie закрытие 收盘 收盘价 終値 종가";
 const LAST: &str = "last lastprice settle settlement zuletzt letzter dernier ultimo";
 const PRICE: &str =
     "price prc prccd px nav value level index kurs preis wert cours prix valeur precio prezzo koers цена";
 /// Words of columns that hold something other than the close, even when one of the words above is there too.
-const OTHER: &str = "open opening high low volume vol prev previous prior change chg pct percent return returns ret \
-                     dividend dividends split factor turnover trades adjopen adjhigh adjlow adjvolume eroffnung erster \
-                     hoch tief volumen umsatz vortag ouverture ouv haut bas veille variation apertura maximo minimo";
+const OTHER: &str = "open opening high low volume vol pre prev previous prior change chg pct percent return returns \
+                     ret dividend dividends split factor turnover trades adjopen adjhigh adjlow adjvolume eroffnung \
+                     erster hoch tief volumen umsatz vortag ouverture ouv haut bas veille variation apertura maximo \
+                     minimo";
 
 /// Whether a history's header might have this name.
 pub(super) fn is_known(name: &Name) -> bool {
@@ -28,8 +31,8 @@ pub(super) fn is_known(name: &Name) -> bool {
         || name.is("t c")
 }
 
-pub(super) fn is_adjusted(name: &Name) -> bool {
-    (name.has(ADJUSTED) || listed(ADJUSTED, &name.unit)) && !name.has("not non")
+fn is_adjusted(name: &Name) -> bool {
+    (name.has(ADJUSTED) || listed(ADJUSTED, &name.unit)) && !name.has(UNADJUSTED)
 }
 
 fn is_other(name: &Name) -> bool {
@@ -38,8 +41,15 @@ fn is_other(name: &Name) -> bool {
 
 /// How well a name suits the close; lower is better.
 fn rank(name: &Name) -> Option<usize> {
-    let kinds = [is_adjusted(name), name.has(CLOSE) || name.is("c"), name.has(LAST), name.has(PRICE)];
+    let is_close = name.has(CLOSE) || name.is("c");
+    // Beside an unadjusted close, the plain one is adjusted.
+    let kinds = [is_adjusted(name), is_close && !name.has(UNADJUSTED), is_close, name.has(LAST), name.has(PRICE)];
     kinds.iter().position(|is| *is).filter(|_| !is_other(name) && !name.has(DATE))
+}
+
+/// The name in a heading, without the footnote that a web page runs on after it.
+fn name_of(heading: &str) -> Name {
+    Name::new(heading.split_once(" price adjusted for ").map_or(heading, |(name, _)| name))
 }
 
 /// Where the dates and closes are.
@@ -51,6 +61,7 @@ pub(super) struct Columns {
     pub(super) date_name: String,
     pub(super) close: usize,
     pub(super) close_name: String,
+    pub(super) is_adjusted: bool,
 }
 
 /// A column's heading, and what stands with it in a second row of headings, such as a ticker.
@@ -74,18 +85,14 @@ impl Columns {
         if below == records.len() {
             return Err(Error::content("the file has no rows with a date and a close"));
         }
+        let shift = usize::from(header.is_some_and(|index| omits_dates(&records[index], &records[below..])));
         let width = match header {
-            Some(index) => records[index].width(),
+            Some(index) => records[index].width() + shift,
             None => records.iter().take(HEAD_ROWS).map(Record::width).max().unwrap_or(0),
         };
-        let text = |column| header.map_or("", |index| records[index].cell(column));
+        let text = |column: usize| header.zip(column.checked_sub(shift)).map_or("", |(row, at)| records[row].cell(at));
         let mut headings: Vec<Heading> = (0..width)
-            .map(|index| Heading {
-                index,
-                name: Name::new(text(index)),
-                text: text(index).into(),
-                group: String::new(),
-            })
+            .map(|index| Heading { index, name: name_of(text(index)), text: text(index).into(), group: String::new() })
             .collect();
 
         let date = date_column(&records[below..], &headings).ok_or_else(|| {
@@ -130,6 +137,7 @@ impl Columns {
             date_name: headings[date].label(),
             close: close.index,
             close_name: close.label(),
+            is_adjusted: is_adjusted(&close.name),
         })
     }
 }
@@ -147,6 +155,13 @@ fn header(records: &[Record]) -> Option<usize> {
     let is_wide = |index: usize| head.get(data).is_none_or(|row| head[index].width() >= row.filled_width());
     let best = named.clone().max_by_key(|index| (is_wide(*index), known_names(&head[*index], is_known)))?;
     (is_wide(best) || known_names(&head[best], is_known) > 1).then_some(best)
+}
+
+/// Whether the header has no cell for a first column of dates, which is how R writes row names.
+fn omits_dates(header: &Record, rows: &[Record]) -> bool {
+    let is_longer = |row: &Record| row.width() == header.width() + 1 && DateText::parse(row.cell(0)).is_some();
+    let first = Name::new(header.cell(0));
+    (rank(&first).is_some() || is_other(&first)) && rows.iter().all(is_longer)
 }
 
 /// The first column that holds dates, preferring one that is called so.
@@ -181,7 +196,8 @@ fn likeliest<'a>(columns: impl Iterator<Item = &'a Heading>) -> Option<&'a Headi
     let columns: Vec<&Heading> = columns.filter(|heading| !is_other(&heading.name)).collect();
     let best = columns.iter().filter_map(|heading| rank(&heading.name)).min();
     // `S&P 500 Index` beside `Gold` is one asset of two, not the price among other things.
-    let is_weak = |heading: &Heading| best == Some(3) && heading.name.has("index") && columns.len() > 1;
+    let is_weak =
+        |heading: &Heading| heading.name.has("index") && best == rank(&Name::new("index")) && columns.len() > 1;
     let mut equals = columns.iter().filter(|heading| rank(&heading.name) == best);
     equals.next().filter(|first| equals.next().is_none() && !is_weak(first)).copied()
 }

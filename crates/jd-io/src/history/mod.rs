@@ -15,6 +15,8 @@ use crate::text::{LineList, has_digit};
 use crate::{Date, Dialect, Error, Result};
 
 /// The closes of one asset, oldest first.
+///
+/// `jd_fit::History::new` takes each date's [`day_number`](Date::day_number) with its close.
 #[derive(Clone, Debug, PartialEq)]
 pub struct History {
     dates: Vec<Date>,
@@ -81,7 +83,8 @@ impl HistoryReader {
         Self { dialect, column: None }
     }
 
-    /// Takes the closes from the column with this name, ticker or number (counted from 1).
+    /// Takes the closes from the column with this name, ticker or number (counted from 1). In a file that stacks
+    /// several assets, a ticker picks its rows.
     #[must_use]
     pub fn column(self, name: impl Into<String>) -> Self {
         Self { column: Some(name.into()), ..self }
@@ -89,21 +92,36 @@ impl HistoryReader {
 
     /// Reads a whole file.
     pub fn read(&self, source: impl Read) -> Result<History> {
-        let Sheet { records, usual_marks, mut warnings } = Sheet::read(source, self.dialect, columns::is_known)?;
-        let columns = Columns::find(&records, self.column.as_deref())?;
+        let Sheet { mut records, usual_marks, mut warnings } = Sheet::read(source, self.dialect, columns::is_known)?;
+        let columns = self.columns(&mut records)?;
         let mut closes = self.closes(&records[columns.first_row..], &columns, usual_marks, &mut warnings)?;
         mend_centuries(&mut closes);
         sort(&mut closes, &mut warnings)?;
+        drop_filled_weekends(&mut closes, &mut warnings);
         if closes.is_empty() {
             return Err(Error::content(format!("the column {} has no prices: give --column", columns.close_name)));
         }
         Ok(History {
             dates: closes.iter().map(|close| close.date).collect(),
             closes: closes.iter().map(|close| close.value).collect(),
-            is_adjusted: columns::is_adjusted(&Name::new(&columns.close_name)),
+            is_adjusted: columns.is_adjusted,
             column: columns.close_name,
             warnings,
         })
+    }
+
+    /// Finds the columns. If the name that was asked for is no column's but a ticker in the rows, only its rows stay.
+    fn columns(&self, records: &mut Vec<Record>) -> Result<Columns> {
+        let found = Columns::find(records, self.column.as_deref());
+        let (Err(Error::Setting { .. }), Some(ticker)) = (&found, &self.column) else { return found };
+        let Ok(columns) = Columns::find(records, None) else { return found };
+        let names_it = |row: &Record| {
+            let is_ticker = |(index, cell): (usize, &str)| index != columns.close && cell.eq_ignore_ascii_case(ticker);
+            number::is_number(row.cell(columns.close)) && row.cells().enumerate().any(is_ticker)
+        };
+        let Some(first_line) = records.get(columns.first_row).map(|row| row.line) else { return found };
+        records.retain(|row| row.line < first_line || names_it(row));
+        if records.len() > columns.first_row { Ok(columns) } else { found }
     }
 
     fn closes(
@@ -115,7 +133,7 @@ impl HistoryReader {
     ) -> Result<Vec<Close>> {
         let marks = number::column_marks(rows, columns.width, &[columns.close], self.dialect, usual_marks);
         let dates: Vec<_> = rows.iter().map(|row| DateText::parse_period(row.cell(columns.date))).collect();
-        let order = Order::of(self.dialect.date_order, dates.iter().flatten().copied());
+        let order = Order::of_series(self.dialect.date_order, dates.iter().flatten().copied());
         let (mut closes, mut undated, mut unpriced) = (Vec::new(), LineList::default(), LineList::default());
         for (row, date) in rows.iter().zip(dates) {
             let (date_cell, close_cell) = (row.cell(columns.date), row.cell(columns.close));
@@ -172,7 +190,7 @@ fn sort(closes: &mut Vec<Close>, warnings: &mut Vec<String>) -> Result<()> {
     for pair in closes.windows(2).filter(|pair| pair[0].date == pair[1].date) {
         if pair[0].value != pair[1].value {
             let reason = format!(
-                "has another close for {} than line {}: give one asset, with one row a date",
+                "has another close for {} than line {}: give one asset, with one row a date (--column picks a ticker)",
                 pair[0].date, pair[0].line
             );
             return Err(Error::Row { line: pair[1].line, reason });
@@ -182,4 +200,19 @@ fn sort(closes: &mut Vec<Close>, warnings: &mut Vec<String>) -> Result<()> {
     closes.dedup_by_key(|close| close.date);
     warnings.extend(repeated.warning("skipped for repeating another row"));
     Ok(())
+}
+
+/// Drops the weekends of a series that only carries each Friday's close over them. Their returns of 0 would narrow the
+/// quartiles, and so turn ordinary days into jumps.
+fn drop_filled_weekends(closes: &mut Vec<Close>, warnings: &mut Vec<String>) {
+    /// With fewer weekend rows than this, their equal closes may be chance.
+    const FEWEST: usize = 8;
+    let weekends = || closes.windows(2).filter(|pair| pair[1].date.is_weekend());
+    if weekends().count() < FEWEST || weekends().any(|pair| pair[0].value != pair[1].value) {
+        return;
+    }
+    let mut filled = LineList::default();
+    closes.iter().filter(|close| close.date.is_weekend()).for_each(|close| filled.push(close.line));
+    closes.retain(|close| !close.date.is_weekend());
+    warnings.extend(filled.warning("skipped for carrying Friday's close over a weekend"));
 }

@@ -64,6 +64,26 @@ impl Order {
             _ => found.map_or(Self::Open, Self::Known),
         }
     }
+
+    /// As [`of`](Self::of), for the dates of a time series. A monthly one may have no day past the 12th, but read in
+    /// the wrong order it crowds each year into a few days.
+    pub(crate) fn of_series(given: Option<DateOrder>, dates: impl Iterator<Item = DateText> + Clone) -> Self {
+        let least_gap = |order| {
+            let mut days: Vec<i32> = dates.clone().filter_map(|date| Some(date.read(order)?.day_number())).collect();
+            days.sort_unstable();
+            days.dedup();
+            // Twelve dates or fewer could all be days of one month.
+            days.windows(2).map(|pair| pair[1] - pair[0]).min().filter(|_| days.len() > 12)
+        };
+        match Self::of(given, dates.clone()) {
+            Self::Open => match (least_gap(DayMonthYear), least_gap(MonthDayYear)) {
+                (Some(20..), Some(..7)) => Self::Known(DayMonthYear),
+                (Some(..7), Some(20..)) => Self::Known(MonthDayYear),
+                _ => Self::Open,
+            },
+            order => order,
+        }
+    }
 }
 
 /// A date whose order may not be known yet.
@@ -130,12 +150,35 @@ impl DateText {
         })
     }
 
-    /// As [`parse_or_count`](Self::parse_or_count), and also a month such as `2024-01` or `Jan 2024` as its first day.
+    /// As [`parse_or_count`](Self::parse_or_count), and also a month or a quarter as its first day: `2024-01`,
+    /// `01/2024`, `202401`, `2024M01`, `Jan 2024`, `Jan-24`, `2024Q1`.
     pub(crate) fn parse_period(text: &str) -> Option<Self> {
-        Self::parse_or_count(text).or_else(|| match tokens(&folded(text))[..] {
-            [(Token::Month(month), _), (Token::Number(year, 4), _)] => sure(year, month, 1),
-            [(Token::Number(year, 4), _), (Token::Number(month, 2), _)] if text.contains('-') => sure(year, month, 1),
-            _ => None,
+        use Token::{Month, Number, Word};
+        Self::parse_or_count(text).or_else(|| {
+            let text = folded(text);
+            let is_joined = text.contains(['-', '/']);
+            match tokens(&text)[..] {
+                [(Month(month), _), (Number(year, 4), _)] | [(Number(year, 4), _), (Month(month), _)] => {
+                    sure(year, month, 1)
+                }
+                // With a space, as in `Jan 24`, the number may as well be a day.
+                [(Month(month), _), (Number(year, 2), _)] if is_joined => sure(year, month, 1),
+                [(Number(year, 4), _), (Number(month, 1 | 2), _)]
+                | [(Number(month, 1 | 2), _), (Number(year, 4), _)]
+                    if is_joined =>
+                {
+                    sure(year, month, 1)
+                }
+                [(Number(digits, 6), _)] if text.len() == 6 => sure(digits / 100, digits % 100, 1),
+                [(Number(year, 4), _), (Word, ref unit), (Number(count @ 1.., 1 | 2), _)] => {
+                    match &text[unit.clone()] {
+                        "m" => sure(year, count, 1),
+                        "q" => sure(year, 3 * count - 2, 1),
+                        _ => None,
+                    }
+                }
+                _ => None,
+            }
         })
     }
 

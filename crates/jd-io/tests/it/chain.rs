@@ -21,7 +21,37 @@ const QUOTES: [(Payoff, f64, f64, f64); 4] =
     [(Call, 95.0, 8.0, 8.5), (Call, 105.0, 2.0, 2.5), (Put, 95.0, 1.0, 1.5), (Put, 105.0, 5.0, 5.5)];
 
 /// Each holds [`QUOTES`] for 2025-06-20. The flags say whether it also gives the spot, 101.5, and the day, 2025-03-03.
-pub(crate) const LAYOUTS: [(bool, bool, &str); 17] = [
+pub(crate) const LAYOUTS: [(bool, bool, &str); 23] = [
+    (
+        false,
+        true,
+        "ticker,stkPx,expirDate,strike,cBidPx,cAskPx,pBidPx,pAskPx,trade_date\n\
+         XYZ,101.5,6/20/2025,95,8,8.5,1,1.5,3/3/2025\nXYZ,101.5,6/20/2025,105,2,2.5,5,5.5,3/3/2025\n",
+    ),
+    (
+        false,
+        false,
+        "BID,BX,ASK,AX,Exp,Strike,BID,BX,ASK,AX\n8,C,8.5,C,20 JUN 25,95,1,C,1.5,C\n2,C,2.5,C,20 JUN 25,105,5,C,5.5,C\n",
+    ),
+    (
+        false,
+        false,
+        "status,expiry,strike,type,bid,ask\nC,2025-06-20,95,C,8,8.5\nC,2025-06-20,105,C,2,2.5\n\
+         C,2025-06-20,95,P,1,1.5\nC,2025-06-20,105,P,5,5.5\n",
+    ),
+    (false, false, "expiry,STRIKE_PR,bid_x,ask_x,bid_y,ask_y\n2025-06-20,95,8,8.5,1,1.5\n2025-06-20,105,2,2.5,5,5.5\n"),
+    (
+        true,
+        false,
+        "details.contract_type,details.expiration_date,details.strike_price,last_quote.bid,last_quote.ask,underlying_asset.price\n\
+         call,2025-06-20,95,8,8.5,101.5\ncall,2025-06-20,105,2,2.5,101.5\nput,2025-06-20,95,1,1.5,101.5\nput,2025-06-20,105,5,5.5,101.5\n",
+    ),
+    (
+        true,
+        true,
+        "TradDt,XpryDt,StrkPric,OptnTp,BidPric,AskPric,UndrlygPric\n2025-03-03,2025-06-20,95,CE,8,8.5,101.5\n\
+         2025-03-03,2025-06-20,105,CE,2,2.5,101.5\n2025-03-03,2025-06-20,95,PE,1,1.5,101.5\n2025-03-03,2025-06-20,105,PE,5,5.5,101.5\n",
+    ),
     (
         true,
         true,
@@ -160,7 +190,7 @@ fn symbols() {
             read(&format!("Symbol,Last\n{symbol},3.25\n")).unwrap_or_else(|error| panic!("{error} for {symbol}"));
         let quote = &chain.quotes()[0];
         let expected = (Some("XYZ"), Expiry::On(day(2025, 6, 20)), Put, 97.5, Some(3.25));
-        assert_eq!((quote.root(), quote.expiry(), quote.payoff(), quote.strike(), quote.last()), expected, "{symbol}");
+        assert_eq!((quote.root(), quote.expiry(), quote.payoff(), quote.strike(), quote.price()), expected, "{symbol}");
     }
 }
 
@@ -209,7 +239,7 @@ fn settings_supply_what_the_file_lacks_and_pick_from_what_it_has() {
     let days = "date,expiry,type,strike,price\n2025-03-03,2025-06-20,C,95,8\n2025-03-04,2025-06-20,C,95,9\n2025-03-04,2025-09-19,C,95,10\n";
     assert_refused(read(days), &["2 days", "--as-of"]);
     let chain = ChainReader::default().as_of(day(2025, 3, 4)).expiry(june).read(days.as_bytes()).unwrap();
-    assert_eq!(chain.quotes().iter().map(|quote| quote.last()).collect::<Vec<_>>(), [Some(9.0)]);
+    assert_eq!(chain.quotes().iter().map(|quote| quote.price()).collect::<Vec<_>>(), [Some(9.0)]);
     for spot in [f64::NAN, f64::INFINITY, 0.0, -1.0] {
         assert_refused(ChainReader::default().spot(spot).read(days.as_bytes()), &["--spot"]);
     }
@@ -252,4 +282,13 @@ fn what_is_left_out_or_guessed_is_reported() {
         assert!(warnings.contains(part), "{warnings}");
     }
     assert_refused(read("Date,Close\n2025-03-03,101.5\n"), &["no quotes"]);
+}
+
+#[test]
+fn a_root_picks_one_asset_with_its_spot() {
+    let file =
+        "underlying,spot,expiry,strike,type,bid,ask\nAAA,101,2025-06-20,95,C,8,8.5\nBBB,21,2025-06-20,20,C,2,2.5\n";
+    let chain = ChainReader::default().root("bbb").read(file.as_bytes()).unwrap();
+    assert_eq!((summary(&chain), chain.spot()), (vec![(Call, 20.0, 2.0, 2.5)], Some(21.0)));
+    assert_refused(ChainReader::default().root("C").read(file.as_bytes()), &["--root is 'C'", "'AAA' or 'BBB'"]);
 }

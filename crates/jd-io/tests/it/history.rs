@@ -1,6 +1,6 @@
 //! Histories in the layouts of various sources.
 
-use jd_io::{History, HistoryReader};
+use jd_io::{Date, History, HistoryReader};
 
 use crate::{assert_refused, day};
 
@@ -9,7 +9,18 @@ fn read(file: &str) -> jd_io::Result<History> {
 }
 
 /// Each has a close of 10.5 on 2024-01-12 and of 11.25 on 2024-01-16, in the column named first.
-pub(crate) const LAYOUTS: [(&str, &str); 19] = [
+pub(crate) const LAYOUTS: [(&str, &str); 26] = [
+    ("closeadj", "ticker,date,close,closeadj,closeunadj\nXY,2024-01-12,1,10.5,3\nXY,2024-01-16,2,11.25,4\n"),
+    ("close", "date,unadjusted close,close\n2024-01-12,1,10.5\n2024-01-16,2,11.25\n"),
+    ("close", "trade_date,close,pre_close\n20240112,10.5,1\n20240116,11.25,2\n"),
+    ("調整後終値", "日付,終値,調整後終値\n2024/1/12,1,10.5\n2024/1/16,2,11.25\n"),
+    (
+        "Adj Close Adjusted close price adjusted for splits and dividends.",
+        "Date,Close Close price adjusted for splits.,Adj Close Adjusted close price adjusted for splits and dividends.\n\
+         2024-01-12,1,10.5\n2024-01-16,2,11.25\n",
+    ),
+    ("Close", "Open,Close,Volume\n2024-01-12,1,10.5,3\n2024-01-16,2,11.25,4\n"),
+    ("XY.Adjusted", "\"XY.Open\" \"XY.Close\" \"XY.Adjusted\"\n\"2024-01-12\" 1 2 10.5\n\"2024-01-16\" 1 2 11.25\n"),
     ("c", "t,o,h,l,c,v\n1705017600000,9,12,8,10.5,100\n1705363200000,9,12,8,11.25,100\n"),
     ("Close", "Price,Close\nTicker,XY\nDate,\n45303,10.5\n45307,11.25\n"),
     ("Adj Close", "Date,Open,Close,Adj Close,Volume\n2024-01-12,20,21,10.5,900\n2024-01-16,22,23,11.25,800\n"),
@@ -64,7 +75,7 @@ fn layouts() {
         let history = read(file).unwrap_or_else(|error| panic!("{error} in {file:?}"));
         assert_eq!(history.dates(), [day(2024, 1, 12), day(2024, 1, 16)], "{file:?}");
         assert_eq!((history.column(), history.closes()), (column, &[10.5, 11.25][..]), "{file:?}");
-        assert_eq!(history.is_adjusted(), column.to_lowercase().contains("adj"));
+        assert_eq!(history.is_adjusted(), column.to_lowercase().contains("adj") || column == "調整後終値");
     }
 }
 
@@ -79,7 +90,10 @@ fn several_assets_need_a_column() {
         assert_eq!(HistoryReader::default().column(name).read(file.as_bytes()).unwrap().closes(), [2.0, 4.0]);
     }
     assert_refused(HistoryReader::default().column("CCC").read(wide.as_bytes()), &["'CCC'", "'AAA'"]);
-    assert_refused(read("Date,Symbol,Close\n2024-01-12,A,1\n2024-01-12,B,2\n"), &["line 3", "line 2", "one asset"]);
+    let stacked = "Date,Symbol,Close\n2024-01-12,A,1\n2024-01-12,B,2\n2024-01-16,A,3\n2024-01-16,B,4\n";
+    assert_refused(read(stacked), &["line 3", "line 2", "one asset", "--column"]);
+    assert_eq!(HistoryReader::default().column("b").read(stacked.as_bytes()).unwrap().closes(), [2.0, 4.0]);
+    assert_refused(HistoryReader::default().column("Z").read(stacked.as_bytes()), &["'Z'"]);
 }
 
 #[test]
@@ -115,4 +129,39 @@ fn months_and_two_digit_years() {
     let expected = [day(1949, 12, 30), day(1950, 1, 3), day(2001, 1, 2)];
     assert_eq!(read("Date,Close\n12/30/49,1\n1/3/50,2\n1/2/01,3\n").unwrap().dates(), expected);
     assert_eq!(read("Date,Close\n1/2/01,3\n1/3/50,2\n12/30/49,1\n").unwrap().dates(), expected);
+}
+
+#[test]
+fn spellings_of_months_and_quarters() {
+    for month in ["2024-04", "2024/4", "04/2024", "202404", "2024M04", "2024 Apr", "Apr-24", "2024Q2", "2024-Q2"] {
+        assert_eq!(read(&format!("Date,Close\n{month},1\n")).unwrap().dates(), [day(2024, 4, 1)], "{month}");
+    }
+    for doubtful in ["Apr 24", "2024.1", "2024Q5", "2024Q0", "202413"] {
+        assert_refused(read(&format!("Date,Close\n{doubtful},1\n")), &["no column holds dates"]);
+    }
+}
+
+#[test]
+fn over_a_year_of_months_shows_the_order_of_its_dates() {
+    let months: Vec<Date> = (0..14).map(|index| day(2020 + index / 12, index as u32 % 12 + 1, 1)).collect();
+    let spellings: [fn(&Date) -> String; 2] = [
+        |date| format!("{}/1/{},5\n", date.month(), date.year()),
+        |date| format!("1/{}/{},5\n", date.month(), date.year()),
+    ];
+    for row in spellings {
+        let file = |count| format!("Date,Close\n{}", months.iter().take(count).map(row).collect::<String>());
+        assert_eq!(read(&file(14)).unwrap().dates(), months);
+        assert_refused(read(&file(12)), &["--date-order"]);
+    }
+}
+
+#[test]
+fn weekends_stay_only_if_the_price_moves_on_them() {
+    // 2024-01-01 is a Monday, so the month has eight weekend days.
+    let file =
+        |close: fn(u32) -> u32| (1..=31).map(|day| format!("2024-01-{day:02},{}\n", close(day))).collect::<String>();
+    let filled = read(&file(|day| day - ((day - 1) % 7).saturating_sub(4))).unwrap();
+    assert_eq!(filled.closes().len(), 23);
+    assert!(filled.warnings()[0].contains("weekend: lines 6, 7, 13"), "{filled:?}");
+    assert_eq!(read(&file(|day| day)).unwrap().closes().len(), 31);
 }

@@ -106,7 +106,7 @@ proptest! {
             prop_assert!(!chain.quotes().is_empty() && chain.spot().is_none_or(|spot| spot.is_finite() && spot > 0.0));
             for quote in chain.quotes() {
                 prop_assert!(quote.strike().is_finite() && quote.strike() > 0.0);
-                prop_assert!([quote.bid(), quote.ask(), quote.last()].iter().flatten().all(|price| price.is_finite() && *price >= 0.0));
+                prop_assert!([quote.bid(), quote.ask(), quote.price()].iter().flatten().all(|price| price.is_finite() && *price >= 0.0));
             }
         }
     }
