@@ -90,6 +90,14 @@ impl Error {
         Self::Content { reason: reason.into() }
     }
 
+    /// Adds what was assumed on the way, if the error is about the whole file and so may have that as its cause.
+    pub(crate) fn after(self, warnings: &[String]) -> Self {
+        match (self, warnings.first()) {
+            (Self::Content { reason }, Some(warning)) => Self::content(format!("{reason}; {warning}")),
+            (error, _) => error,
+        }
+    }
+
     pub(crate) fn limit(quantity: impl Into<String>, limit: usize, remedy: &str) -> Self {
         Self::LimitExceeded { quantity: quantity.into(), limit, remedy: remedy.into() }
     }

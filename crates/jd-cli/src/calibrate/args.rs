@@ -78,7 +78,7 @@ pub(super) struct Selection {
     /// Leave out expiries more than this many calendar days away
     #[arg(long, value_name = "DAYS")]
     pub(super) max_days: Option<u32>,
-    /// Fit the file's single prices (mark, else last, else settlement) [default: only if it has no bids and asks]
+    /// Fit the file's single prices (mark, else settlement, else last) [default: only if it has no bids and asks]
     #[arg(long)]
     pub(super) last: bool,
 }

@@ -9,9 +9,9 @@ use jd_model::{Curve, Dividend, Knock, Law, Payoff, Schedule};
 use super::column::Unit;
 use crate::Date;
 use crate::text::dates::{DateText, Order};
-use crate::text::name::{Name, listed};
+use crate::text::name::listed;
 use crate::text::number::{self, Fault, Marks};
-use crate::text::trim;
+use crate::text::{tenor, trim};
 
 type Read<T> = Result<T, String>;
 
@@ -116,12 +116,11 @@ impl Reading {
 
     /// A time in years, from a number, a tenor such as `3m`, or a date.
     pub(super) fn time(self, text: &str) -> Read<f64> {
-        let per_year = |unit| if let Unit::PerYear(count) = unit { Some(count) } else { None };
         let number = number::amount(text, self.marks);
         // A number too large for a time may be a spreadsheet's day number, or a date in eight digits.
         let largest = if self.unit == Unit::Usual { 1e4 } else { 1e7 };
         if let Some(count) = number.ok().filter(|count| *count < largest) {
-            return Ok(count / per_year(self.unit).unwrap_or(1.0));
+            return Ok(if let Unit::PerYear(per_year) = self.unit { count / per_year } else { count });
         }
         if let Some(date) = DateText::parse_or_count(text) {
             let date = date.resolve(self.order)?;
@@ -129,10 +128,9 @@ impl Reading {
             let passed = || format!("give a date no earlier than --as-of, which is {as_of}");
             return (date >= as_of).then(|| date.years_since(as_of)).ok_or_else(passed);
         }
-        let (count, unit) = text.split_at(text.trim_end_matches(char::is_alphabetic).len());
-        match (number::amount(count, self.marks), Unit::named(&Name::new(unit).key).and_then(per_year)) {
-            (Ok(count), Some(per_year)) => Ok(count / per_year),
-            _ => number.map_err(|fault| fault.remedy("a time in years such as 0.25, or a date such as 2026-03-20")),
+        match tenor::parse(text, self.marks) {
+            Some((count, per_year)) => Ok(count / per_year),
+            None => number.map_err(|fault| fault.remedy("a time in years such as 0.25, or a date such as 2026-03-20")),
         }
     }
 

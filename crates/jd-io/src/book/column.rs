@@ -5,6 +5,7 @@ use std::fmt;
 use crate::date::DAYS_A_YEAR;
 use crate::text::name::{Name, listed};
 use crate::text::number::is_currency;
+use crate::text::tenor;
 
 /// A column of a book. Times are in years and amounts in currency; the manual gives each column's forms.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -63,13 +64,10 @@ impl Unit {
         let units = [
             ("% pct percent prozent", Self::Shifted(2)),
             ("bp bps", Self::Shifted(4)),
-            ("d day days tage jours", Self::PerYear(DAYS_A_YEAR)),
-            ("w week weeks", Self::PerYear(DAYS_A_YEAR / 7.0)),
-            ("m month months monate mois", Self::PerYear(12.0)),
-            ("y yr yrs year years jahre ans", Self::PerYear(1.0)),
             ("pa annual annualised annualized peryear decimal fraction continuous cc n count date", Self::Usual),
         ];
         let found = units.iter().find(|unit| listed(unit.0, word)).map(|unit| unit.1);
+        let found = found.or_else(|| tenor::per_year(word).map(Self::PerYear));
         found.or_else(|| (word.is_empty() || is_currency(word)).then_some(Self::Usual))
     }
 }

@@ -5,10 +5,10 @@ use jd_model::Payoff;
 use super::role::{BARE_PRICE, Meaning, Role};
 use super::symbol::{Symbol, payoff, truth};
 use crate::text::dates::DateText;
-use crate::text::has_digit;
 use crate::text::name::{Name, words};
-use crate::text::number::is_number;
+use crate::text::number::{Marks, is_number};
 use crate::text::record::Record;
+use crate::text::{has_digit, tenor};
 use crate::{Error, Result};
 
 const PRICES: [Role; 3] = [Role::Bid, Role::Ask, Role::Last];
@@ -152,6 +152,7 @@ fn role_by_content(Column { name, meaning, .. }: &Column, cells: &[&str], has_sp
         Role::Strike | Role::Bid | Role::Ask => role,
         Role::Last if mostly(&|cell| !is_number(cell) && is_date(cell)) => Role::Traded,
         Role::Last if rank == BARE_PRICE && has_spread && is_constant && is_number(cells[0]) => Role::Spot,
+        Role::Expiry | Role::Time if mostly(&|cell| tenor::parse(cell, Marks::PointLikely).is_some()) => Role::Time,
         Role::Expiry if !mostly(&is_date) && mostly(&is_number) => Role::Time,
         Role::Expiry | Role::AsOf | Role::Traded if filled().any(is_date) => role,
         Role::Last | Role::Time | Role::Spot | Role::SpotBid | Role::SpotAsk if filled().any(is_number) => role,

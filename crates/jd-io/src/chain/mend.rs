@@ -59,17 +59,33 @@ pub(super) fn payoffs(drafts: &mut Vec<Draft>, warnings: &mut Vec<String>) -> Re
 /// Research databases store the strike times 1000, which makes every price, however deep in the money, look tiny.
 pub(super) fn strikes_in_thousandths(drafts: &mut [Draft], warnings: &mut Vec<String>) {
     let highest = |of: fn(&Draft) -> f64| drafts.iter().map(of).fold(0.0, f64::max);
+    // Call less put falls by about one for each unit of strike.
+    let parity_hints = parity_slope(drafts).is_some_and(|slope| (0.0007..0.0013).contains(&-slope));
     let is_scaled = |draft: &Draft| {
         let is_round = draft.strike >= 500.0 && draft.strike % 5.0 == 0.0;
-        draft.maybe_thousandths
+        (draft.maybe_thousandths || parity_hints)
             && is_round
             && !is_on_coin(draft)
             && draft.spot.is_none_or(|spot| draft.strike > 10.0 * spot)
     };
     if drafts.iter().all(is_scaled) && highest(|d| d.prices.highest()) < 0.002 * highest(|d| d.strike) {
         drafts.iter_mut().for_each(|draft| draft.strike /= 1000.0);
-        warnings.push("the strikes were read as thousandths, which is how OptionMetrics stores them".into());
+        warnings.push("the strikes were read as thousandths, which is how OptionMetrics and others store them".into());
     }
+}
+
+/// The slope of call less put against the strike, from the outermost pairs of the first quote's expiry.
+fn parity_slope(drafts: &[Draft]) -> Option<f64> {
+    let expiry = drafts.first()?.expiry;
+    let prices = |payoff| -> BTreeMap<u64, f64> {
+        let own = drafts.iter().filter(|draft| draft.expiry == expiry && draft.payoff == Some(payoff));
+        // The bits of positive floats are in their order.
+        own.map(|draft| (draft.strike.to_bits(), draft.prices.highest())).collect()
+    };
+    let (calls, puts) = (prices(Payoff::Call), prices(Payoff::Put));
+    let mut pairs = calls.iter().filter_map(|(strike, call)| Some((f64::from_bits(*strike), call - puts.get(strike)?)));
+    let (low, high) = (pairs.next()?, pairs.next_back()?);
+    Some((high.1 - low.1) / (high.0 - low.0))
 }
 
 /// Funds that trade under the same symbols have far lower strikes.
@@ -122,7 +138,9 @@ pub(super) fn day_from_times(drafts: &[Draft]) -> Option<Date> {
     let &(first, (time, named_unit)) = rows.first()?;
     // With one expiry any unit fits, so there the size of the number must tell.
     let units = match named_unit {
-        Some(unit) => vec![unit],
+        Some(per_year) if [1.0, DAYS_A_YEAR].contains(&per_year) => vec![DAYS_A_YEAR / per_year],
+        // Weeks and months are too coarse to give a day.
+        Some(_) => Vec::new(),
         None if rows.iter().any(|row| row.0 != first) => vec![1.0, DAYS_A_YEAR],
         None if time.fract() == 0.0 && time > 3.0 => vec![1.0],
         None => Vec::new(),

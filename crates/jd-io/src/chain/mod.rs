@@ -65,7 +65,7 @@ impl Quote {
         self.prices.ask
     }
 
-    /// The file's single price, in currency: its mid or mark if it has one, else its last trade or its settlement.
+    /// The file's single price, in currency: its mid or mark if it has one, else its settlement, last trade or close.
     pub fn price(&self) -> Option<f64> {
         self.prices.last
     }

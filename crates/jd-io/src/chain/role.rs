@@ -3,8 +3,10 @@
 use jd_model::Payoff;
 
 use super::symbol::payoff;
+use crate::date::DAYS_A_YEAR;
 use crate::text::name::{Name, listed};
 use crate::text::number::is_currency;
+use crate::text::tenor;
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,15 +32,17 @@ pub(super) enum Role {
 }
 
 /// The names of each role, less the [`FILLERS`]. Of two columns with one role, the one listed first is used.
-const NAMES: [(Role, &str); 20] = [
+const NAMES: [(Role, &str); 21] = [
     (Role::Strike, "strike strikes strk basispreis ausubungspreis exercice ejercicio"),
     // These can mean other things too: `stk` is also short for stock.
     (Role::Strike, "k exercise basis stk"),
     (Role::Bid, "bid lastquotebid geld geldkurs achat acheteur demande compra denaro"),
     (Role::Ask, "ask lastquoteask offer brief briefkurs vente vendeur offre venta lettera"),
     (Role::Last, "mid midpoint mark midquote mitte"),
+    // Settlements are all of one moment, and last trades are not.
+    (Role::Last, "settle settlement sttlm abrechnungspreis compensation"),
     (Role::Last, "last lastsale lasttrade lasttraded latest ltp letzter zuletzt dernier ultimo"),
-    (Role::Last, "settle settlement sttlm close closing cls schluss schlusskurs abrechnungspreis compensation cloture"),
+    (Role::Last, "close closing cls schluss schlusskurs cloture"),
     (Role::Last, "premium market value quote pramie prime"),
     (
         Role::Expiry,
@@ -51,7 +55,7 @@ const NAMES: [(Role, &str); 20] = [
         Role::Time,
         "dte days daystoexpiry daystoexpiration daystoexp daystomaturity daysleft t tau ttm tte yte years term tenor \
          timetomaturity timetoexpiry timetoexpiration yearstoexpiry yearstomaturity maturitydays maturityyears \
-         expirydays expiryyears restlaufzeit tage jours",
+         expirydays expiryyears restlaufzeit tage jours weeks months maturitymonths expirymonths",
     ),
     // As in `is_call`. Other columns of types are known by what they hold.
     (Role::Type, "is flag"),
@@ -75,7 +79,9 @@ const NAMES: [(Role, &str); 20] = [
 ];
 
 /// Words that add nothing: `Best Bid Price` is `bid`, and so is `bid_x` from a join of two tables.
-const FILLERS: &str = "price prices pric pr px details x y best option opt eod preis kurs prix cours d de du";
+const FILLERS: &str = "price prices pric pr px details x y best option opt eod preis kurs prix precio cours d de du";
+/// Words in brackets that make a column something other than its name says, as in `Bid (size)`.
+const OTHER_UNITS: &str = "% iv vol vols impliedvol impliedvolatility size sz qty quantity volume delta exchange log";
 
 /// A column's name, understood.
 #[derive(Clone, Debug)]
@@ -84,8 +90,8 @@ pub(super) struct Meaning {
     pub(super) role: Option<(Role, usize)>,
     /// The type that the name is qualified with, as in `Call Bid`.
     pub(super) payoff: Option<Payoff>,
-    /// The number of days that one unit of a time is, if the name says.
-    pub(super) days_a_unit: Option<f64>,
+    /// How many units of a time there are in a year, if the name says.
+    pub(super) per_year: Option<f64>,
 }
 
 /// The rank of a column that is just called `Price` or `Call`.
@@ -108,13 +114,16 @@ impl Meaning {
         let listed_role = NAMES.iter().zip(0..).find(|(entry, _)| listed(entry.1, key));
         let role = listed_role.map(|(entry, rank)| (entry.0, rank)).or(is_bare.then_some((Role::Last, BARE_PRICE)));
         let says = |units: &[&str]| units.iter().any(|unit| key.contains(unit) || name.unit.contains(unit));
-        let days_a_unit = (says(&["day", "dte", "tage", "jours"]).then_some(1.0))
-            .or_else(|| says(&["year", "yte", "yrs"]).then_some(crate::date::DAYS_A_YEAR));
+        let per_year = (name.words.iter().rev().filter(|word| word.len() > 1).chain([&name.unit]))
+            .find_map(|word| tenor::per_year(word))
+            .or_else(|| says(&["day", "dte", "tage", "jours"]).then_some(DAYS_A_YEAR))
+            .or_else(|| says(&["year", "yte", "yrs"]).then_some(1.0))
+            .or_else(|| says(&["month"]).then_some(12.0));
         Self {
             // A bare `index` numbers the rows.
-            role: role.filter(|_| name.unit != "%" && !name.is("index")),
+            role: role.filter(|_| !listed(OTHER_UNITS, &name.unit) && !name.is("index")),
             payoff: if let [only] = payoffs[..] { Some(only) } else { None },
-            days_a_unit,
+            per_year,
         }
     }
 

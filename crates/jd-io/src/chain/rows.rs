@@ -9,12 +9,11 @@ use super::notes::{self, Notes};
 use super::role::Role;
 use super::symbol::{self, Symbol};
 use super::{Prices, Quote};
-use crate::date::DAYS_A_YEAR;
 use crate::text::dates::{DateText, Order};
 use crate::text::name::Name;
 use crate::text::number::{self, Fault, Marks, is_number};
 use crate::text::record::Record;
-use crate::text::{LineList, has_digit};
+use crate::text::{LineList, has_digit, tenor};
 use crate::{Date, Dialect, Error, Expiry, Result};
 
 /// A quote with whatever else its row says. What it lacks may come from the rest of the file.
@@ -30,7 +29,7 @@ pub(super) struct Draft {
     pub(super) prices: Prices,
     pub(super) expiry: Option<Expiry>,
     pub(super) expiry_from_title: bool,
-    /// The time to expiry, and the days in its unit if the column's name gives them.
+    /// The time to expiry, and how many of its unit a year has, if the file says.
     pub(super) time: Option<(f64, Option<f64>)>,
     pub(super) root: Option<Arc<str>>,
     pub(super) spot: Option<f64>,
@@ -202,7 +201,7 @@ impl RowReader<'_> {
             None if is_alone && cells.leg.column(Role::Type).is_none() => self.notes.section.payoff,
             payoff => payoff,
         };
-        let time = self.number(cells, Role::Time)?.zip(cells.leg.column(Role::Time).map(|c| c.meaning.days_a_unit));
+        let time = self.time(cells)?;
         let (expiry, expiry_from_title) = self.expiry(cells, symbol.as_ref(), time)?;
         let root = symbol.as_ref().map_or_else(|| symbol::tidy_root(cells.text(Role::Root)), |symbol| &symbol.root);
         if self.root.as_deref().unwrap_or("") != root {
@@ -251,8 +250,7 @@ impl RowReader<'_> {
             return Ok((date.map(Expiry::On), false));
         }
         match (time, self.notes.section.expiry) {
-            (Some((time, Some(days_a_unit))), _) if days_a_unit == DAYS_A_YEAR => Ok((Some(Expiry::In(time)), false)),
-            (Some((days, Some(_))), _) => Ok((Some(Expiry::In(days / DAYS_A_YEAR)), false)),
+            (Some((time, Some(per_year))), _) => Ok((Some(Expiry::In(time / per_year)), false)),
             (Some((time, None)), _) if time <= 3.0 || (time < 10.0 && time.fract() != 0.0) => {
                 Ok((Some(Expiry::In(time)), false))
             }
@@ -265,6 +263,13 @@ impl RowReader<'_> {
             }
             (None, None) => Ok((None, false)),
         }
+    }
+
+    fn time(&self, cells: Cells<'_>) -> Result<Option<(f64, Option<f64>)>> {
+        let Some(column) = cells.leg.column(Role::Time) else { return Ok(None) };
+        let bare = self.number(cells, Role::Time)?.map(|time| (time, column.meaning.per_year));
+        let tenor = || tenor::parse(cells.text(Role::Time), self.marks[column.index]);
+        Ok(bare.or_else(|| tenor().map(|(count, per_year)| (count, Some(per_year)))))
     }
 
     fn date(&self, cells: Cells<'_>, role: Role) -> Result<Option<Date>> {

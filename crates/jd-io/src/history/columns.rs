@@ -24,6 +24,8 @@ const OTHER: &str = "open opening high low volume vol pre prev previous prior ch
                      ret dividend dividends split factor turnover trades adjopen adjhigh adjlow adjvolume eroffnung \
                      erster hoch tief volumen umsatz vortag ouverture ouv haut bas veille variation apertura maximo \
                      minimo";
+/// Words of columns worked out from the close, which may end in a number, as in `Close_SMA20`.
+const DERIVED: &str = "log lag lagged sma ema diff";
 
 /// Whether a history's header might have this name.
 pub(super) fn is_known(name: &Name) -> bool {
@@ -36,7 +38,8 @@ fn is_adjusted(name: &Name) -> bool {
 }
 
 fn is_other(name: &Name) -> bool {
-    name.has(OTHER) || name.unit == "%"
+    let is_derived = |word: &String| listed(DERIVED, word.trim_end_matches(char::is_numeric));
+    name.has(OTHER) || name.unit == "%" || name.words.iter().any(is_derived)
 }
 
 /// How well a name suits the close; lower is better.

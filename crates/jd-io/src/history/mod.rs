@@ -93,7 +93,7 @@ impl HistoryReader {
     /// Reads a whole file.
     pub fn read(&self, source: impl Read) -> Result<History> {
         let Sheet { mut records, usual_marks, mut warnings } = Sheet::read(source, self.dialect, columns::is_known)?;
-        let columns = self.columns(&mut records)?;
+        let columns = self.columns(&mut records).map_err(|error| error.after(&warnings))?;
         let mut closes = self.closes(&records[columns.first_row..], &columns, usual_marks, &mut warnings)?;
         mend_centuries(&mut closes);
         sort(&mut closes, &mut warnings)?;

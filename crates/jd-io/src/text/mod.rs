@@ -6,6 +6,7 @@ pub(crate) mod name;
 pub(crate) mod number;
 pub(crate) mod record;
 pub(crate) mod table;
+pub(crate) mod tenor;
 
 use std::fmt::Write;
 

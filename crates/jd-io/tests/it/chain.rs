@@ -21,7 +21,19 @@ const QUOTES: [(Payoff, f64, f64, f64); 4] =
     [(Call, 95.0, 8.0, 8.5), (Call, 105.0, 2.0, 2.5), (Put, 95.0, 1.0, 1.5), (Put, 105.0, 5.0, 5.5)];
 
 /// Each holds [`QUOTES`] for 2025-06-20. The flags say whether it also gives the spot, 101.5, and the day, 2025-03-03.
-pub(crate) const LAYOUTS: [(bool, bool, &str); 23] = [
+pub(crate) const LAYOUTS: [(bool, bool, &str); 25] = [
+    (
+        false,
+        false,
+        "expiry,strike,type,Bid (size),Bid (IV),Bid,Ask (IV),Ask\n2025-06-20,95,C,7,20,8,21,8.5\n\
+         2025-06-20,105,C,7,20,2,21,2.5\n2025-06-20,95,P,7,20,1,21,1.5\n2025-06-20,105,P,7,20,5,21,5.5\n",
+    ),
+    (
+        false,
+        false,
+        "expiration,strike,right,bid,ask\n20250620,95000,C,8,8.5\n20250620,105000,C,2,2.5\n\
+         20250620,95000,P,1,1.5\n20250620,105000,P,5,5.5\n",
+    ),
     (
         false,
         true,
@@ -291,4 +303,21 @@ fn a_root_picks_one_asset_with_its_spot() {
     let chain = ChainReader::default().root("bbb").read(file.as_bytes()).unwrap();
     assert_eq!((summary(&chain), chain.spot()), (vec![(Call, 20.0, 2.0, 2.5)], Some(21.0)));
     assert_refused(ChainReader::default().root("C").read(file.as_bytes()), &["--root is 'C'", "'AAA' or 'BBB'"]);
+}
+
+#[test]
+fn a_time_is_read_in_its_own_unit() {
+    let times = [("Maturity (months)", "3"), ("T (m)", "3"), ("months", "3"), ("tenor", "3M"), ("expiry", "0.25y")];
+    for (name, time) in times {
+        let chain = read(&format!("{name},strike,type,bid,ask\n{time},95,C,8,8.5\n")).unwrap();
+        assert_eq!(chain.quotes()[0].expiry(), Expiry::In(0.25), "{name}");
+    }
+    let chain = read("expiry,tenor,strike,type,bid,ask\n2025-06-20,3M,95,C,8,8.5\n").unwrap();
+    assert_eq!(chain.as_of(), None);
+}
+
+#[test]
+fn a_settlement_wins_over_a_last_trade() {
+    let chain = read("expiry,strike,type,last,settle\n2025-06-20,95,C,7,8.25\n").unwrap();
+    assert_eq!(chain.quotes()[0].price(), Some(8.25));
 }

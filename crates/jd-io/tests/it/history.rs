@@ -9,7 +9,8 @@ fn read(file: &str) -> jd_io::Result<History> {
 }
 
 /// Each has a close of 10.5 on 2024-01-12 and of 11.25 on 2024-01-16, in the column named first.
-pub(crate) const LAYOUTS: [(&str, &str); 26] = [
+pub(crate) const LAYOUTS: [(&str, &str); 27] = [
+    ("Close", "Date,log_close,Close,Close_SMA20,Adj Close Lag1\n2024-01-12,2,10.5,9,8\n2024-01-16,3,11.25,9,7\n"),
     ("closeadj", "ticker,date,close,closeadj,closeunadj\nXY,2024-01-12,1,10.5,3\nXY,2024-01-16,2,11.25,4\n"),
     ("close", "date,unadjusted close,close\n2024-01-12,1,10.5\n2024-01-16,2,11.25\n"),
     ("close", "trade_date,close,pre_close\n20240112,10.5,1\n20240116,11.25,2\n"),
@@ -101,6 +102,8 @@ fn no_other_column_stands_in_for_the_close() {
     assert_refused(read("Date,Open,Volume\n2024-01-12,1,2\n2024-01-16,3,4\n"), &["--column"]);
     assert_refused(read("Date,Close,Turnover2\n2024-01-12,,2\n2024-01-16,,4\n"), &["--column"]);
     assert_refused(read("Date,Close\n"), &["no rows"]);
+    let korean = b"Date,\xc1\xbe\xb0\xa1,\xbd\xc3\xb0\xa1\n2024-01-12,1,2\n2024-01-16,3,4\n";
+    assert_refused(HistoryReader::default().read(&korean[..]), &["--column", "--encoding"]);
     assert_refused(read("Close,Volume\n10.5,45000\n11.5,46000\n"), &["no column holds dates"]);
 }
 
