@@ -27,9 +27,10 @@ use crate::{Evaluator, ExerciseBoundary};
 ///   the ends of the domain; no tail of the jump law is cut off.
 ///
 /// A tolerance has a work limit of 1.6·10¹⁰ operations, a few seconds, past which the result is
-/// [`Error::ToleranceNotMet`]. A step holds at most 0.6 jumps, so that limit comes at about 10,000 expected jumps.
-/// A fixed size takes up to 2,000,000 nodes, is one pass, and has no error estimate. A model with no diffusion at all
-/// is [`Error::Unsupported`]; periods without it are priced.
+/// [`Error::ToleranceNotMet`]. A step holds at most 0.6 jumps, so that limit comes at about 10,000 expected jumps. A
+/// fixed size takes up to 2,000,000 nodes, in the mesh and in the uniform grid of the jump integral. It is one pass,
+/// and has no error estimate. A model with no diffusion at all is [`Error::Unsupported`]; periods without it are
+/// priced.
 ///
 /// [`Work`](jd_model::Work) counts time steps, nodes times steps (twice that for a knock-in) and multiply-adds, over
 /// all the passes and scenarios.
@@ -97,11 +98,8 @@ impl Pide {
 
     fn solver(&self, problem: &Problem<'_>) -> Result<Solver> {
         for (name, size, most) in [("steps", self.steps, MAX_STEPS), ("nodes", self.nodes, MAX_NODES)] {
-            let Some(size) = size else { continue };
-            check::count(name, size, 1, most)?;
-            if self.tolerance.is_some() {
-                return Err(Error::invalid(name, size, "give a fixed size or a tolerance, not both"));
-            }
+            size.map(|size| check::count(name, size, 1, most)).transpose()?;
+            check::size_or_tolerance(name, size, self.tolerance)?;
         }
         let size = match (self.steps, self.nodes) {
             (None, None) => Size::Tolerance(problem.tolerance(self.tolerance)?),

@@ -2,7 +2,7 @@
 //!
 //! The first pass's sizes come from the problem's scales. They set the cost, not the accuracy, which is measured.
 
-use jd_model::limits::{MAX_NODES, MAX_OPERATIONS, MAX_STEPS};
+use jd_model::limits::{MAX_OPERATIONS, MAX_STEPS};
 use jd_model::support::{Event, check};
 use jd_model::{Error, Knock, Result};
 
@@ -13,6 +13,7 @@ use super::plan::Plan;
 use super::timetable::{Pace, Stage};
 use super::transfer::Transfer;
 use crate::Evaluator;
+use crate::integral::MOST_NODES;
 
 /// The first pass's steps over the whole life, without and with American exercise, and the fewest in one stage.
 const FIRST_STEPS: [f64; 2] = [7.0, 10.0];
@@ -26,9 +27,6 @@ const FIRST_DENSITY: f64 = 1.5;
 const JUMP_ERROR: [f64; 2] = [0.004, 0.01];
 /// The first jump grid's most points for each cell of the first mesh.
 const MOST_POINTS_A_CELL: f64 = 6.0;
-/// The most nodes in a mesh; each takes about a kilobyte.
-const MOST_NODES: usize = 2_000_000;
-
 /// Everything that a pass's discretisation error depends on, so that a scenario can be priced on the same.
 #[derive(Clone, Debug)]
 pub(super) struct Grid {
@@ -162,7 +160,7 @@ impl<'a> Sizes<'a> {
             check::size(
                 "the points of the jump grid",
                 size,
-                MAX_NODES as f64,
+                MOST_NODES as f64,
                 "give fewer nodes, or a larger tolerance",
             )?;
             transfer = Some(Transfer::new(&mesh, spacing, margin));

@@ -4,7 +4,7 @@ use super::mesh::{Mesh, NARROWEST, Spacing, grading};
 use super::plan::Plan;
 use super::timetable::Stage;
 
-/// The ratio of one pass's cells to the last one's. The mesh is fourth-order, so it keeps up with the extrapolated steps.
+/// The ratio of one pass's cells to the last one's. At fourth order that keeps up with the extrapolated steps.
 const GROWTH: f64 = 1.75;
 /// From one pass to the next, every cell shrinks by a factor between these.
 const LEAST_REFINEMENT: f64 = 1.3;

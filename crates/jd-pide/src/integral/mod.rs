@@ -15,6 +15,8 @@ use crate::Asymptote;
 
 /// The fewest nodes that the interpolation stencils fit in.
 pub(crate) const FEWEST_NODES: usize = 8;
+/// The most nodes in a mesh or a jump grid; each takes up to a kilobyte.
+pub(crate) const MOST_NODES: usize = 2_000_000;
 /// The largest log price in absolute value, so that prices and their products stay finite.
 pub(crate) const FARTHEST_LOG_PRICE: f64 = 300.0;
 /// The paper's number of steps for the heat equation on a uniform mesh.
@@ -88,7 +90,7 @@ pub struct JumpIntegral {
 }
 
 impl JumpIntegral {
-    /// Plans the integral on the mesh `log_prices`: at least 8 rising values of ln S, evenly spaced or smoothly
+    /// Plans the integral on the mesh `log_prices`: 8 to 2,000,000 rising values of ln S, evenly spaced or smoothly
     /// stretched. [`Evaluator::Heat`] takes 10 steps.
     pub fn new(law: &Law, log_prices: &[f64], evaluator: Evaluator) -> Result<Self> {
         Self::plan(law, log_prices, evaluator, HEAT_STEPS)
@@ -191,7 +193,7 @@ impl JumpIntegral {
 }
 
 fn check_mesh(nodes: &[f64]) -> Result<()> {
-    check::count("nodes", nodes.len(), FEWEST_NODES, MAX_NODES)?;
+    check::count("nodes", nodes.len(), FEWEST_NODES, MOST_NODES)?;
     for end in [nodes[0], nodes[nodes.len() - 1]] {
         check::within("the mesh's end", end, -FARTHEST_LOG_PRICE, FARTHEST_LOG_PRICE, "a log price")?;
     }

@@ -157,7 +157,10 @@ pub(super) fn march(solver: &CarrMayo, problem: &Problem<'_>, nodes: &[f64]) -> 
     beyond[usize::from(contract.payoff().is_call())] = Asymptote::new(units, cash);
     let prices = [nodes[0].exp(), nodes[nodes.len() - 1].exp()];
     let mut work = Work::default();
-    for period in problem.periods().collect::<Vec<_>>().iter().rev() {
+    let periods: Vec<Period<'_>> = problem.periods().collect();
+    let (all_steps, remedy) = (solver.steps.max(periods.len()) as f64, "give fewer steps or nodes");
+    check::size("steps times nodes", all_steps * nodes.len() as f64, MAX_OPERATIONS / 30.0, remedy)?;
+    for period in periods.iter().rev() {
         let steps_until = |time: f64| (solver.steps as f64 * time / contract.expiry()).round() as usize;
         let steps = (steps_until(period.end) - steps_until(period.start)).max(1);
         let step = period.length() / steps as f64;
@@ -167,11 +170,8 @@ pub(super) fn march(solver: &CarrMayo, problem: &Problem<'_>, nodes: &[f64]) -> 
             let reason = "a step holds too many jumps, or too much negative interest";
             return Err(Error::too_few_steps(NAME, solver.steps, needed, reason));
         }
-        let remedy = "give fewer steps or nodes";
-        check::size("steps times nodes", solver.steps as f64 * nodes.len() as f64, MAX_OPERATIONS / 30.0, remedy)?;
         let mut stepper = Stepper::new(solver, period, nodes, step)?;
-        let integrals =
-            2.0 * solver.steps.max(steps) as f64 * stepper.jumps.as_ref().map_or(0, JumpIntegral::operations) as f64;
+        let integrals = 2.0 * all_steps * stepper.jumps.as_ref().map_or(0, JumpIntegral::operations) as f64;
         check::size("the number of operations", integrals, MAX_OPERATIONS, remedy)?;
         let (carry, discount) = ((-period.dividend_yield * step).exp(), (-period.rate * step).exp());
         for _ in 0..steps {

@@ -3,13 +3,13 @@
 mod march;
 mod mesh;
 
-use jd_model::limits::{MAX_NODES, MAX_STEPS};
+use jd_model::limits::MAX_STEPS;
 use jd_model::support::{Measure, Number, Problem, check};
 use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Valuation, Work};
 
 pub use self::mesh::Mesh;
 use crate::Evaluator;
-use crate::integral::{FARTHEST_LOG_PRICE, FEWEST_NODES, HEAT_STEPS};
+use crate::integral::{FARTHEST_LOG_PRICE, FEWEST_NODES, HEAT_STEPS, MOST_NODES};
 use crate::numerics::{derivatives, stencil_around};
 
 const NAME: &str = "carr-mayo";
@@ -76,7 +76,7 @@ impl Default for CarrMayo {
 }
 
 impl CarrMayo {
-    /// Sets the number of mesh nodes, the paper's m: at least 8, and 512 unless set.
+    /// Sets the number of mesh nodes, the paper's m: 8 to 2,000,000, and 512 unless set.
     #[must_use]
     pub fn nodes(self, nodes: usize) -> Self {
         Self { nodes, ..self }
@@ -140,7 +140,7 @@ impl CarrMayo {
     }
 
     fn check(&self) -> Result<()> {
-        check::count("nodes", self.nodes, FEWEST_NODES, MAX_NODES)?;
+        check::count("nodes", self.nodes, FEWEST_NODES, MOST_NODES)?;
         check::count("steps", self.steps, 1, MAX_STEPS)?;
         check::count("heat_steps", self.heat_steps, 1, MAX_STEPS)?;
         Ok(())

@@ -70,21 +70,39 @@ fn ceiling(market: &Market, contract: &Contract) -> f64 {
     units.max(0.0) * market.spot() * growth(market.dividend_yield()) + cash * growth(market.rate())
 }
 
+fn config() -> ProptestConfig {
+    ProptestConfig {
+        cases: 400,
+        rng_seed: RngSeed::Fixed(5),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    }
+}
+
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(5), failure_persistence: None, max_shrink_iters: 0, ..ProptestConfig::default() })]
+    #![proptest_config(config())]
 
     #[test]
     fn a_price_to_a_tolerance_is_within_its_bounds(problem in problem(), evaluator in evaluator()) {
         let Ok((model, market, contract)) = problem else { return Ok(()) };
         let tolerance = 1e-2 * (ceiling(&market, &contract) + contract.strike());
-        if let Ok(risk) = Pide::default().tolerance(tolerance).evaluator(evaluator).risk(&model, &market, &contract, &[]) {
-            prop_assert!((0.0..=ceiling(&market, &contract) + tolerance).contains(&risk.valuation().price()), "{risk:?}");
+        let engine = Pide::default().tolerance(tolerance).evaluator(evaluator);
+        if let Ok(risk) = engine.risk(&model, &market, &contract, &[]) {
+            let bounds = 0.0..=ceiling(&market, &contract) + tolerance;
+            prop_assert!(bounds.contains(&risk.valuation().price()), "{risk:?}");
             prop_assert!(risk.valuation().error().unwrap() <= tolerance);
         }
     }
 
     #[test]
-    fn fixed_sizes_give_finite_results(problem in problem(), evaluator in evaluator(), steps in size(20), nodes in size(60), ends in (number(30.0), number(300.0)), width in number(0.3)) {
+    fn fixed_sizes_give_finite_results(
+        problem in problem(),
+        evaluator in evaluator(),
+        (steps, nodes) in (size(20), size(60)),
+        ends in (number(30.0), number(300.0)),
+        width in number(0.3),
+    ) {
         let Ok((model, market, contract)) = problem else { return Ok(()) };
         let engine = Pide::default().steps(steps).nodes(nodes).evaluator(evaluator);
         let paper = CarrMayo::default().steps(steps).nodes(nodes).evaluator(evaluator).mesh(Mesh::Sinh(width));
@@ -99,7 +117,12 @@ proptest! {
     }
 
     #[test]
-    fn an_integral_is_finite(law in law(), evaluator in evaluator(), count in 0..30_usize, first in number(4.0), spacing in number(0.1), value in number(1.0)) {
+    fn an_integral_is_finite(
+        law in law(),
+        evaluator in evaluator(),
+        (count, first, spacing) in (0..30_usize, number(4.0), number(0.1)),
+        value in number(1.0),
+    ) {
         let nodes: Vec<f64> = (0..count).map(|i| first + spacing * i as f64).collect();
         let Ok(mut integral) = law.and_then(|law| JumpIntegral::new(&law, &nodes, evaluator)) else { return Ok(()) };
         let (mut found, beyond) = (vec![0.0; count], Asymptote::new(0.0, value));
