@@ -87,12 +87,13 @@ pub(super) fn scan<'a>(
                     && [Role::Bid, Role::Last].iter().any(|role| is_number(Cells { row, leg }.text(*role)));
                 drafts.extend(draft);
             }
+            let has_many_numbers = || row.cells().filter(|cell| is_number(cell)).count() > 2;
             if drafts.len() > before {
                 row.check_width(block.header.width())?;
                 if has_lost_quote {
                     strikeless.push(row.line);
                 }
-            } else if !block.legs.is_empty() && row.cells().filter(|cell| is_number(cell)).count() > 2 {
+            } else if (has_lost_quote && row.filled().count() > 2) || (!block.legs.is_empty() && has_many_numbers()) {
                 strikeless.push(row.line);
             } else {
                 reader.notes.add(row);

@@ -321,3 +321,11 @@ fn a_settlement_wins_over_a_last_trade() {
     let chain = read("expiry,strike,type,last,settle\n2025-06-20,95,C,7,8.25\n").unwrap();
     assert_eq!(chain.quotes()[0].price(), Some(8.25));
 }
+
+#[test]
+fn a_quote_that_has_lost_its_strike_is_reported() {
+    for strike in ["", "n/a", "about 90"] {
+        let chain = read(&format!("expiry,strike,type,price\n2025-06-20,{strike},C,9\n2025-06-20,95,C,8\n")).unwrap();
+        assert_eq!(chain.warnings(), ["skipped for having no strike: line 2"], "{strike}");
+    }
+}
