@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::hash::{DefaultHasher, Hasher};
 
-use jd_model::{Contract, Curve, Greeks, JumpDiffusion, JumpLaw, Market, Pricer, Result, RiskPricer, Valuation};
+use jd_model::{Curve, Greeks, JumpLaw, Position, Pricer, Result, RiskPricer, Valuation};
 use rayon::prelude::*;
 
 use crate::Engine;
@@ -11,57 +11,22 @@ use crate::Engine;
 /// The most contracts in one chain, so that a long chain still spreads over the cores.
 const LONGEST_CHAIN: usize = 1024;
 
-/// One row of a book: a contract with its own model and market.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Position {
-    model: JumpDiffusion,
-    market: Market,
-    contract: Contract,
+/// A number that is the same for rows that share a chain, and seldom for others.
+fn fingerprint(row: &Position) -> u64 {
+    let (model, market) = (row.model(), row.market());
+    let curves = [market.rate(), market.dividend_yield(), model.vol(), model.intensity()];
+    let pieces = curves.into_iter().flat_map(Curve::pieces).flat_map(<[f64; 2]>::from);
+    // Many laws are set to have no mean growth, so one point of the distribution tells them apart.
+    let laws = model.laws().flat_map(|(_, law)| [law.mean_growth(), law.cdf(-0.03)]);
+    let mut hasher = DefaultHasher::new();
+    for number in [row.contract().expiry(), market.spot()].into_iter().chain(pieces).chain(laws) {
+        hasher.write_u64(number.to_bits());
+    }
+    hasher.finish()
 }
 
-impl Position {
-    /// Gathers the three.
-    pub fn new(model: JumpDiffusion, market: Market, contract: Contract) -> Self {
-        Self { model, market, contract }
-    }
-
-    /// How the asset moves.
-    pub fn model(&self) -> &JumpDiffusion {
-        &self.model
-    }
-
-    /// The spot and its carry.
-    pub fn market(&self) -> &Market {
-        &self.market
-    }
-
-    /// The option.
-    pub fn contract(&self) -> &Contract {
-        &self.contract
-    }
-
-    /// The model, the market and the contract.
-    pub fn into_parts(self) -> (JumpDiffusion, Market, Contract) {
-        (self.model, self.market, self.contract)
-    }
-
-    /// A number that is the same for rows that share a chain, and seldom for others.
-    fn fingerprint(&self) -> u64 {
-        let (model, market) = (&self.model, &self.market);
-        let curves = [market.rate(), market.dividend_yield(), model.vol(), model.intensity()];
-        let pieces = curves.into_iter().flat_map(Curve::pieces).flat_map(<[f64; 2]>::from);
-        // Many laws are set to have no mean growth, so one point of the distribution tells them apart.
-        let laws = model.laws().flat_map(|(_, law)| [law.mean_growth(), law.cdf(-0.03)]);
-        let mut hasher = DefaultHasher::new();
-        for number in [self.contract.expiry(), market.spot()].into_iter().chain(pieces).chain(laws) {
-            hasher.write_u64(number.to_bits());
-        }
-        hasher.finish()
-    }
-
-    fn shares_chain(&self, other: &Self) -> bool {
-        self.contract.expiry() == other.contract.expiry() && self.market == other.market && self.model == other.model
-    }
+fn share_chain(a: &Position, b: &Position) -> bool {
+    a.contract().expiry() == b.contract().expiry() && a.market() == b.market() && a.model() == b.model()
 }
 
 /// The rows of each chain. A contract whose path matters is alone in its chain: it shares no work, and is slow enough
@@ -70,13 +35,13 @@ fn chains(book: &[Position]) -> Vec<Vec<usize>> {
     let mut chains: Vec<Vec<usize>> = Vec::new();
     let mut open: HashMap<u64, usize> = HashMap::new();
     for (row, position) in book.iter().enumerate() {
-        if position.contract.is_path_dependent() || !position.market.dividends().is_empty() {
+        if position.contract().is_path_dependent() || !position.market().dividends().is_empty() {
             chains.push(vec![row]);
             continue;
         }
-        let index = open.entry(position.fingerprint()).or_insert(usize::MAX);
+        let index = open.entry(fingerprint(position)).or_insert(usize::MAX);
         match chains.get_mut(*index) {
-            Some(chain) if chain.len() < LONGEST_CHAIN && book[chain[0]].shares_chain(position) => chain.push(row),
+            Some(chain) if chain.len() < LONGEST_CHAIN && share_chain(&book[chain[0]], position) => chain.push(row),
             _ => {
                 *index = chains.len();
                 chains.push(vec![row]);
@@ -92,11 +57,12 @@ impl Engine {
     /// depend on the number of threads.
     pub fn price_book(&self, book: &[Position]) -> Vec<Result<Valuation>> {
         let price = |rows: &Vec<usize>| {
-            let Position { model, market, contract } = &book[rows[0]];
+            let first = &book[rows[0]];
+            let (model, market) = (first.model(), first.market());
             if rows.len() == 1 {
-                return vec![self.price(model, market, contract)];
+                return vec![self.price(model, market, first.contract())];
             }
-            self.price_chain(model, market, &rows.iter().map(|row| book[*row].contract.clone()).collect::<Vec<_>>())
+            self.price_chain(model, market, &rows.iter().map(|row| book[*row].contract().clone()).collect::<Vec<_>>())
         };
         let chains = chains(book);
         // Rows differ in cost a thousandfold, so any one of them can be stolen by an idle thread.
@@ -110,6 +76,6 @@ impl Engine {
 
     /// As [`price_book`](Self::price_book), with each row's Greeks.
     pub fn greeks_book(&self, book: &[Position]) -> Vec<Result<Greeks>> {
-        book.par_iter().with_max_len(1).map(|row| self.greeks(&row.model, &row.market, &row.contract)).collect()
+        book.par_iter().with_max_len(1).map(|row| self.greeks(row.model(), row.market(), row.contract())).collect()
     }
 }

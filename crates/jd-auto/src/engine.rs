@@ -116,9 +116,7 @@ impl Engine {
             let Some(size) = size else { continue };
             self.check_takes(setting, size)?;
             check::count(setting, size, 1, limit)?;
-            if self.tolerance.is_some() {
-                return Err(Error::invalid(setting, size, "give a fixed size or a tolerance, not both"));
-            }
+            check::size_or_tolerance(setting, Some(size), self.tolerance)?;
         }
         if let Some(tolerance) = self.tolerance {
             self.check_takes("tolerance", Number(tolerance))?;

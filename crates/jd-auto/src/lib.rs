@@ -7,8 +7,7 @@ mod engine;
 mod method;
 
 pub use auto::Auto;
-pub use book::Position;
 pub use engine::Engine;
 pub use jd_model::prelude::*;
-pub use jd_model::{Series, black_scholes, implied_vol, limits};
+pub use jd_model::{Position, Series, black_scholes, implied_vol, limits};
 pub use method::Method;

@@ -12,11 +12,11 @@ mod model_file;
 mod text;
 
 pub use atomic::{AtomicFile, write_atomically};
-pub use book::{Book, BookReader, Column, Row, RowParser, Terms};
+pub use book::{Book, BookReader, Column, Row, RowParser};
 pub use chain::{Chain, ChainReader, Quote};
 pub use date::{Date, Expiry};
 pub use dialect::{DateOrder, DecimalMark, Delimiter, Dialect, Encoding};
 pub use error::{Error, Result};
 pub use history::{History, HistoryReader};
-pub use jd_model::{Contract, JumpDiffusion, Market, Payoff};
+pub use jd_model::{Contract, JumpDiffusion, Market, Payoff, Position};
 pub use model_file::{model_json, read_model};

@@ -9,6 +9,7 @@ pub mod limits;
 mod market;
 mod model;
 mod pointers;
+mod position;
 mod pricer;
 mod risk;
 #[doc(hidden)]
@@ -17,6 +18,7 @@ mod text;
 mod valuation;
 
 pub use closed_form::{Series, black_scholes, implied_vol};
+pub use position::Position;
 pub use prelude::*;
 
 /// The types that any pricing program needs. Every engine crate re-exports them.

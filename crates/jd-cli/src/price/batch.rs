@@ -98,10 +98,9 @@ impl Job {
             let (mut parser, mut positions, mut slips) =
                 (self.parser.clone(), Vec::with_capacity(chunk.len()), Slips::default());
             let fault = |row: &Row| match parser.parse(row) {
-                Ok(terms) => {
-                    slips.check(row.line(), &terms);
-                    let (model, market, contract) = terms.into_parts();
-                    positions.push(Position::new(model, market, contract));
+                Ok(position) => {
+                    slips.check(row.line(), &position);
+                    positions.push(position);
                     None
                 }
                 Err(error) => Some(error.to_string()),

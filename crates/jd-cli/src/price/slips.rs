@@ -1,6 +1,6 @@
 //! Values that are allowed but were probably meant in another unit.
 
-use jd_io::Terms;
+use jd_io::Position;
 use jd_model::Curve;
 
 /// Each kind of slip: its column, the sizes between which a value is suspect, and what was probably meant.
@@ -17,12 +17,12 @@ const KINDS: [(&str, f64, f64, &str); 5] = [
 pub(super) struct Slips([Option<(u64, f64)>; KINDS.len()]);
 
 impl Slips {
-    pub(super) fn check(&mut self, line: u64, terms: &Terms) {
+    pub(super) fn check(&mut self, line: u64, position: &Position) {
         let largest = |curve: &Curve| curve.pieces().fold(0.0, |a: f64, (_, b)| if b.abs() > a.abs() { b } else { a });
-        let market = terms.market();
-        let [rate, dividend_yield, vol] = [market.rate(), market.dividend_yield(), terms.model().vol()].map(largest);
+        let market = position.market();
+        let [rate, dividend_yield, vol] = [market.rate(), market.dividend_yield(), position.model().vol()].map(largest);
         for ((first, kind), value) in
-            self.0.iter_mut().zip(KINDS).zip([rate, dividend_yield, vol, vol, terms.contract().expiry()])
+            self.0.iter_mut().zip(KINDS).zip([rate, dividend_yield, vol, vol, position.contract().expiry()])
         {
             if kind.1 < value.abs() && value.abs() < kind.2 {
                 first.get_or_insert((line, value));

@@ -17,7 +17,7 @@ use column::Unit;
 use header::{Header, Heading};
 use jd_model::JumpDiffusion;
 use parser::Layout;
-pub use parser::{RowParser, Terms};
+pub use parser::RowParser;
 use values::{Fault, Laws, Values};
 
 use crate::text::dates::{DateText, Order};
@@ -135,7 +135,7 @@ impl BookReader {
             let remedy = "one option needs --type, --spot, --strike, --expiry and --vol (or --model); or name a book";
             return Err(Error::setting(column.flag(), "", remedy));
         }
-        fills.terms().map_err(|fault| self.fill_error(fault))?;
+        fills.position().map_err(|fault| self.fill_error(fault))?;
         let (mut row, mut columns) = (Record::default(), Vec::new());
         row.line = 1;
         for (column, text) in &self.fills {

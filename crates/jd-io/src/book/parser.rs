@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use jd_model::{Contract, JumpDiffusion, Market};
+use jd_model::Position;
 
 use super::cell::{Reading, is_placeholder};
 use super::header::Heading;
@@ -11,36 +11,6 @@ use super::values::{Fault, Laws, Values};
 use super::{Column, Row};
 use crate::text::number::{self, Marks};
 use crate::{DecimalMark, Error, Result};
-
-/// What one row asks to have priced: the three arguments of [`Pricer::price`](jd_model::Pricer::price).
-#[derive(Clone, Debug, PartialEq)]
-pub struct Terms {
-    pub(super) model: JumpDiffusion,
-    pub(super) market: Market,
-    pub(super) contract: Contract,
-}
-
-impl Terms {
-    /// The volatility and the jumps.
-    pub fn model(&self) -> &JumpDiffusion {
-        &self.model
-    }
-
-    /// The spot, the rate and the dividends.
-    pub fn market(&self) -> &Market {
-        &self.market
-    }
-
-    /// The option.
-    pub fn contract(&self) -> &Contract {
-        &self.contract
-    }
-
-    /// All three, by value.
-    pub fn into_parts(self) -> (JumpDiffusion, Market, Contract) {
-        (self.model, self.market, self.contract)
-    }
-}
 
 /// What is known of a book once its header has been read.
 #[derive(Debug)]
@@ -63,8 +33,8 @@ impl RowParser {
         Self { layout, laws: Laws::default() }
     }
 
-    /// The row's terms, or an error that names its line, column and value.
-    pub fn parse(&mut self, row: &Row) -> Result<Terms> {
+    /// The row's position, or an error that names its line, column and value.
+    pub fn parse(&mut self, row: &Row) -> Result<Position> {
         row.0.check_width(self.layout.columns.len())?;
         let mut values = self.layout.fills.clone();
         for ((heading, reading), text) in self.layout.columns.iter().zip(row.0.cells()) {
@@ -73,7 +43,7 @@ impl RowParser {
             }
         }
         values.drop_needless(|column| self.layout.is_optional_fill(row, column));
-        values.terms().map_err(|fault| self.layout.error(row, fault))
+        values.position().map_err(|fault| self.layout.error(row, fault))
     }
 
     /// The text of the cell at `index`, for writing out again. A number in a column that is used comes with a

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use jd_model::{Barrier, Contract, Curve, Dividend, JumpDiffusion, Knock, Law, Market, Merton, Payoff};
+use jd_model::{Barrier, Contract, Curve, Dividend, JumpDiffusion, Knock, Law, Market, Merton, Payoff, Position};
 
+use super::Column;
 use super::cell::{self, Dates, Reading, Style};
-use super::{Column, Terms};
 
 /// What is wrong with a row, and in which column.
 #[derive(Debug)]
@@ -189,12 +189,13 @@ impl Values {
             exercise_dates: Dates::Absent,
             ..self.clone()
         };
-        complete.terms().map(drop)
+        complete.position().map(drop)
     }
 
-    pub(super) fn terms(&self) -> Result<Terms, Fault> {
+    pub(super) fn position(&self) -> Result<Position, Fault> {
         let contract = self.contract()?;
-        Ok(Terms { market: self.market()?, model: self.model()?, contract })
+        let market = self.market()?;
+        Ok(Position::new(self.model()?, market, contract))
     }
 
     fn model(&self) -> Result<JumpDiffusion, Fault> {

@@ -1,11 +1,11 @@
 //! Books: every column's forms, fills, and the messages of bad rows.
 
-use jd_io::{BookReader, Column, Terms};
+use jd_io::{BookReader, Column, Position};
 use jd_model::prelude::*;
 
 use crate::{assert_refused, day};
 
-fn rows(reader: &BookReader, file: &str) -> jd_io::Result<Vec<jd_io::Result<Terms>>> {
+fn rows(reader: &BookReader, file: &str) -> jd_io::Result<Vec<jd_io::Result<Position>>> {
     let book = reader.open(file.as_bytes())?;
     let mut parser = book.parser();
     book.map(|row| Ok(parser.parse(&row?))).collect()
@@ -26,7 +26,7 @@ fn call() -> BookReader {
 }
 
 /// The call with these cells in place of its own.
-fn with(header: &str, cells: &str) -> jd_io::Result<Terms> {
+fn with(header: &str, cells: &str) -> jd_io::Result<Position> {
     rows(&call(), &format!("{header}\n{cells}\n"))?.remove(0)
 }
 

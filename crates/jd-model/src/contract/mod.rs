@@ -31,7 +31,7 @@ pub enum Exercise {
 /// An option: its payoff, strike, expiry, exercise right and barrier.
 ///
 /// When several things fall on one date, they happen in this order: a cash dividend is paid, the barrier is
-/// looked at, the holder may exercise. An American holder can also exercise just before any of them, and just
+/// looked at, the holder may exercise. An American holder can also exercise just before that date, and just
 /// before the asset diffuses onto a barrier, but not between a jump and the knock-out that it causes. A
 /// knock-in cannot be exercised until it has been hit.
 ///
