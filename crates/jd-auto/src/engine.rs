@@ -1,6 +1,6 @@
 //! An engine chosen at run time, by name.
 
-use jd_model::limits::{MAX_NODES, MAX_PATHS, MAX_STEPS};
+use jd_model::limits::{MAX_JUMP_NODES, MAX_NODES, MAX_PATHS, MAX_STEPS};
 use jd_model::support::{Number, check};
 use jd_model::{Contract, Error, JumpDiffusion, Market, Pricer, Result, Risk, RiskPricer, Series, Valuation};
 
@@ -24,6 +24,7 @@ pub struct Engine {
     nodes: Option<usize>,
     paths: Option<usize>,
     seed: Option<u64>,
+    jump_nodes: Option<usize>,
 }
 
 /// The settings that a method takes.
@@ -33,7 +34,8 @@ fn settings(method: Method) -> &'static [&'static str] {
         Auto | Series => &["tolerance"],
         Cos => &["tolerance", "nodes"],
         JdgfFft | Lattice => &["tolerance", "steps"],
-        Jdgf | Dp | Crr | Amin | HilliardSchwartz | DaiWangLyuu => &["steps"],
+        Jdgf | Dp | Crr | Amin => &["steps"],
+        HilliardSchwartz | DaiWangLyuu => &["steps", "jump_nodes"],
         Pide | PideFft | PideQuadrature => &["tolerance", "steps", "nodes"],
         MonteCarlo => &["tolerance", "paths", "seed"],
     }
@@ -102,6 +104,12 @@ impl Engine {
         Self { seed: Some(seed), ..self }
     }
 
+    /// Sets the number of jump nodes on each side of a node of the lattices that match the jumps' moments.
+    #[must_use]
+    pub fn jump_nodes(self, jump_nodes: usize) -> Self {
+        Self { jump_nodes: Some(jump_nodes), ..self }
+    }
+
     /// The method.
     pub fn method(&self) -> Method {
         self.method
@@ -121,6 +129,10 @@ impl Engine {
         if let Some(tolerance) = self.tolerance {
             self.check_takes("tolerance", Number(tolerance))?;
             check::positive("tolerance", tolerance, "an absolute error in currency")?;
+        }
+        if let Some(jump_nodes) = self.jump_nodes {
+            self.check_takes("jump_nodes", jump_nodes)?;
+            check::count("jump_nodes", jump_nodes, 1, MAX_JUMP_NODES)?;
         }
         self.seed.map_or(Ok(()), |seed| self.check_takes("seed", seed))
     }
@@ -162,9 +174,11 @@ impl Engine {
             Method::Crr => Built::PriceOnly(Box::new(set!(self, jd_lattice::Crr::default(), steps))),
             Method::Amin => Built::PriceOnly(Box::new(set!(self, jd_lattice::Amin::default(), steps))),
             Method::HilliardSchwartz => {
-                Built::PriceOnly(Box::new(set!(self, jd_lattice::HilliardSchwartz::default(), steps)))
+                Built::PriceOnly(Box::new(set!(self, jd_lattice::HilliardSchwartz::default(), steps, jump_nodes)))
             }
-            Method::DaiWangLyuu => Built::PriceOnly(Box::new(set!(self, jd_lattice::DaiWangLyuu::default(), steps))),
+            Method::DaiWangLyuu => {
+                Built::PriceOnly(Box::new(set!(self, jd_lattice::DaiWangLyuu::default(), steps, jump_nodes)))
+            }
             Method::Lattice => {
                 Built::WithGreeks(Box::new(set!(self, jd_lattice::Lattice::default(), tolerance, steps)))
             }

@@ -23,6 +23,8 @@ pub const MAX_DATES: usize = 100_000;
 pub const MAX_STEPS: usize = 100_000_000;
 /// The most nodes in one time slice, or terms in one series.
 pub const MAX_NODES: usize = 20_000_000;
+/// The most jump nodes a side in a lattice that matches moments; past it, double precision cannot solve for them.
+pub const MAX_JUMP_NODES: usize = 12;
 /// The most simulated paths.
 pub const MAX_PATHS: usize = 2_000_000_000;
 /// The most arithmetic operations in one price at a size that the caller fixed: minutes of work.

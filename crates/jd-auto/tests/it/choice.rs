@@ -66,6 +66,8 @@ fn settings_that_a_method_would_ignore_are_refused() -> Result<()> {
         (Engine::new(Method::Crr).tolerance(1e-3), "tolerance is 0.001: the method crr takes only steps"),
         (Engine::new(Method::Pide).nodes(100).tolerance(1e-3), "not both"),
         (Engine::new(Method::Cos).seed(1), "use mc"),
+        (Engine::new(Method::Amin).jump_nodes(2), "use hs, dwl"),
+        (Engine::new(Method::DaiWangLyuu).jump_nodes(13), "jump_nodes is 13"),
         (Engine::new(Method::Dp).steps(0), "at least 1"),
         (Engine::default().tolerance(f64::NAN), "tolerance is NaN"),
     ] {

@@ -23,6 +23,9 @@ impl JumpLaw for Uniform {
 
 /// The put below, by Gil-Pelaez inversion with mpmath at 25 digits.
 const PUT: f64 = 6.44026603073;
+/// The same put with the drift of that law, but jumps of plus or minus their root mean square that keep two moments:
+/// a double Poisson sum of Black-Scholes prices, in Python.
+const PUT_ON_ONE_JUMP_UNIT: f64 = 6.54667545783;
 
 #[test]
 fn every_general_engine_prices_it() -> Result<()> {
@@ -33,9 +36,15 @@ fn every_general_engine_prices_it() -> Result<()> {
     for method in [Auto, Cos, JdgfFft, Lattice, Pide, PideFft, PideQuadrature] {
         assert_near(price(Engine::new(method).tolerance(1e-5))?.price(), PUT, 1e-5);
     }
-    // The papers' methods are first order in the step, and the two with a fixed jump unit are biased as well.
-    for (method, within) in [(Jdgf, 0.01), (Dp, 0.01), (Amin, 0.01), (HilliardSchwartz, 0.05), (DaiWangLyuu, 0.05)] {
-        assert_near(price(Engine::new(method).steps(400))?.price(), PUT, within);
+    // The papers' methods are first order in the step.
+    for method in [Jdgf, Dp, Amin] {
+        assert_near(price(Engine::new(method).steps(400))?.price(), PUT, 0.01);
+    }
+    // No probabilities on three jump units a side have this law's six moments.
+    for method in [HilliardSchwartz, DaiWangLyuu] {
+        let engine = Engine::new(method).steps(400);
+        assert!(price(engine).unwrap_err().to_string().contains("set jump_nodes to 1"));
+        assert_near(price(engine.jump_nodes(1))?.price(), PUT_ON_ONE_JUMP_UNIT, 0.01);
     }
     let simulated = price(Engine::new(MonteCarlo).paths(100_000))?;
     assert_near(simulated.price(), PUT, 4.0 * simulated.error().unwrap());

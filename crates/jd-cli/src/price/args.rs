@@ -129,6 +129,9 @@ pub(super) struct Accuracy {
     /// The seed of --method mc; one seed always gives one result
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
+    /// The jump nodes on each side of a node, for --method hs and dwl [default: 3]
+    #[arg(long, value_name = "M", value_parser = count, allow_negative_numbers = true)]
+    jump_nodes: Option<usize>,
 }
 
 fn methods() -> impl TypedValueParser<Value = Method> {
@@ -149,6 +152,7 @@ impl Accuracy {
         let engine = self.nodes.into_iter().fold(engine, Engine::nodes);
         let engine = self.paths.into_iter().fold(engine, Engine::paths);
         let engine = self.seed.into_iter().fold(engine, Engine::seed);
+        let engine = self.jump_nodes.into_iter().fold(engine, Engine::jump_nodes);
         engine.check().map(|()| engine)
     }
 }

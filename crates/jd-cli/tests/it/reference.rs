@@ -96,3 +96,13 @@ fn every_method_can_be_named() {
         assert!(!method.starts_with("crr") || row["error"].is_empty(), "{row:?}");
     }
 }
+
+#[test]
+fn the_remedy_for_a_law_that_the_papers_lattice_refuses_is_a_flag() {
+    let book = "type,spot,strike,expiry,rate,vol,intensity,jumps\n\
+        put,100,100,0.5,0.04,0.2,1.5,discrete sizes=-0.25|-0.1|0.05 weights=0.3|0.4|0.3\n";
+    let command = "price - --format csv --method dwl --steps 100";
+    let refused = &jumpdiff(command, book).exits(1).rows()[0];
+    assert!(refused["status"].contains("set jump_nodes to 1"), "{refused:?}");
+    assert_eq!(jumpdiff(&format!("{command} --jump-nodes 1"), book).exits(0).rows()[0]["status"], "ok");
+}

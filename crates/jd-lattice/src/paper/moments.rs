@@ -1,5 +1,6 @@
 //! Hilliard and Schwartz's step: a binomial diffusion, and 2m + 1 jump nodes that match the jumps' moments.
 
+use jd_model::limits::MAX_JUMP_NODES;
 use jd_model::support::{Number, check};
 use jd_model::{Error, JumpLaw, Law, Result};
 use nalgebra::{DMatrix, DVector};
@@ -9,8 +10,6 @@ use super::tree::Moves;
 
 /// The m of the paper's experiments, which matches six moments.
 pub(super) const PAPER_JUMP_NODES: usize = 3;
-/// Past this m, double precision cannot solve the moment equations.
-const MOST_JUMP_NODES: usize = 12;
 
 /// The law of one jump, moved onto the multiples of a unit.
 pub(super) struct MatchedStep<'a> {
@@ -23,7 +22,7 @@ pub(super) struct MatchedStep<'a> {
 impl<'a> MatchedStep<'a> {
     /// Matches the first 2·`jump_nodes` moments, with the root mean square jump as the unit.
     pub(super) fn new(setup: &'a Setup<'a>, jump_nodes: usize) -> Result<Self> {
-        check::count("jump_nodes", jump_nodes, 1, MOST_JUMP_NODES)?;
+        check::count("jump_nodes", jump_nodes, 1, MAX_JUMP_NODES)?;
         let Some((law, unit)) = setup.period.law.map(|law| (law, law.moment(2).sqrt())).filter(|entry| entry.1 > 0.0)
         else {
             return Ok(Self { setup, unit: 1.0, shares: vec![0.0] });
@@ -31,7 +30,7 @@ impl<'a> MatchedStep<'a> {
         match shares(law, unit, jump_nodes) {
             Ok(shares) => Ok(Self { setup, unit, shares }),
             Err(fault) => {
-                let valid = (1..=MOST_JUMP_NODES).filter(|other| shares(law, unit, *other).is_ok());
+                let valid = (1..=MAX_JUMP_NODES).filter(|other| shares(law, unit, *other).is_ok());
                 let remedy = match valid.min_by_key(|other| other.abs_diff(jump_nodes)) {
                     Some(other) => format!("{USE_LATTICE}, or set jump_nodes to {other}"),
                     None => USE_LATTICE.to_owned(),
