@@ -95,5 +95,5 @@ fn measure(bench: &mut Bench, output: &mut Output, target: &Target, ladders: Vec
     }
     let plot = Plot::new(target.title, "seconds", format!("absolute error, or {:e} if less", target.uncertainty));
     output.table(target.name, target.title, &table)?;
-    output.plot(target.name, &traces.into_iter().fold(plot.log_x().log_y(), Plot::with))
+    output.plot(target.name, &traces.into_iter().fold(plot.log_x().log_y(), Plot::with_trace))
 }

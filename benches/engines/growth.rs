@@ -45,5 +45,5 @@ fn measure(bench: &mut Bench, output: &mut Output, family: &Family) -> Result<()
         return Ok(());
     }
     output.table(family.name, family.title, &table)?;
-    output.plot(family.name, &traces.into_iter().fold(family.plot(), jd_bench::Plot::with))
+    output.plot(family.name, &traces.into_iter().fold(family.plot(), jd_bench::Plot::with_trace))
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use anyhow::Result;
 use jd_auto::{Engine, Position};
-use jd_bench::{Cell, Table};
+use jd_bench::{Cell, Table, Timer};
 use jd_genfunc::{Jdgf, JdgfFft};
 use jd_lattice::DaiWangLyuu;
 use jd_model::{Barrier, Contract, Payoff, Schedule, Work};
@@ -13,6 +13,9 @@ use workloads::cases::{Case, carr_mayo_kou, carr_mayo_merton, down_and_out_call,
 use workloads::scaling::{Job, pricing};
 
 use crate::{Bench, Output};
+
+/// How many times a target's two jobs run, one after the other.
+const TURNS: usize = 21;
 
 /// A slow job, a fast one, and the range wanted of the ratio of their times.
 struct Target {
@@ -75,12 +78,27 @@ fn targets() -> Result<[Target; 5]> {
     ])
 }
 
+/// The jobs' seconds in the turn whose ratio is the median. A shared machine's speed drifts, so only neighbouring runs
+/// can be compared; and the best of each would favour one thread, which needs only one core to be quiet.
+fn median_turn(jobs: [Job; 2]) -> Result<(f64, f64)> {
+    let timings = Timer::default().rounds(TURNS).time(jobs)?;
+    let seconds = |job: usize| timings[job].round_seconds().iter().copied();
+    let mut turns: Vec<(f64, f64)> = seconds(0).zip(seconds(1)).collect();
+    turns.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    Ok(turns[TURNS / 2])
+}
+
 pub(crate) fn run(bench: &mut Bench, output: &mut Output) -> Result<()> {
     let mut table = Table::new(["job", "slow", "its time", "fast", "its time", "ratio", "wanted", "verdict"]);
     let mut measured = false;
-    for Target { name, jobs: [(slow, slow_job), (fast, fast_job)], wanted } in targets()? {
-        let times = (bench.time("targets", name, slow, slow_job)?, bench.time("targets", name, fast, fast_job)?);
-        let (Some((_, slow_time)), Some((_, fast_time))) = times else { continue };
+    for Target { name, jobs: [(slow, mut slow_job), (fast, mut fast_job)], wanted } in targets()? {
+        // Criterion's flags decide what runs.
+        let runs =
+            [bench.time("targets", name, slow, &mut slow_job)?, bench.time("targets", name, fast, &mut fast_job)?];
+        if runs.iter().any(Option::is_none) {
+            continue;
+        }
+        let (slow_time, fast_time) = median_turn([slow_job, fast_job])?;
         let ratio = slow_time / fast_time;
         let range = match wanted.end().is_finite() {
             true => format!("{} to {}", wanted.start(), wanted.end()),

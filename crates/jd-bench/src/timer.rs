@@ -144,7 +144,7 @@ impl<T> Timing<T> {
     }
 
     /// The seconds that one call took in each round, in order. Their spread shows how noisy the machine was.
-    pub fn rounds(&self) -> &[f64] {
+    pub fn round_seconds(&self) -> &[f64] {
         &self.rounds
     }
 }
@@ -174,7 +174,7 @@ mod tests {
     fn jobs_take_turns_so_a_burst_of_noise_leaves_their_times_alone() {
         let (timings, order) = simulate(Timer::default().rounds(3), &[1.0, 2.0], 0.0..20.0);
         assert_eq!(order, [0, 1, 0, 1, 0, 1]);
-        assert_eq!(timings[0].rounds(), [5.0, 5.0, 1.0]);
+        assert_eq!(timings[0].round_seconds(), [5.0, 5.0, 1.0]);
         assert_eq!((timings[0].seconds(), timings[1].seconds()), (1.0, 2.0));
         assert_eq!(*timings[1].output(), 1);
     }
@@ -189,7 +189,7 @@ mod tests {
     #[test]
     fn a_slow_job_stops_at_its_budget() {
         let (timings, _) = simulate(Timer::default().budget(3.0), &[2.0, 0.125], 0.0..0.0);
-        assert_eq!((timings[0].rounds().len(), timings[1].rounds().len()), (2, 7));
+        assert_eq!((timings[0].round_seconds().len(), timings[1].round_seconds().len()), (2, 7));
     }
 
     #[test]

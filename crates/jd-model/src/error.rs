@@ -61,7 +61,7 @@ pub enum Error {
     },
     /// The engine reached its work limit before its error estimate met the tolerance.
     #[error(
-        "the tolerance {tolerance:e} was not met: the best value from {} is {} with an estimated error of {:.1e}; \
+        "the tolerance {tolerance:e} was not met: the best value from {} is {} with an estimated error of {:.2e}; \
          ask for a larger tolerance",
         .best.method(), Number(.best.price()), .best.error().unwrap_or(f64::INFINITY)
     )]

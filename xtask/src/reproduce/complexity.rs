@@ -55,7 +55,7 @@ pub(super) fn slopes(run: &Run, family: &Family, text: &str) -> Result<Section> 
         let work = Regression::log_log(operations)?;
         let (time, trace) = seconds.map(|seconds| fitted(subject.name, seconds)).transpose()?.unzip();
         if let Some(trace) = trace {
-            plot = plot.with(trace);
+            plot = plot.with_trace(trace);
         }
 
         let theory = subject.theory()?;

@@ -136,7 +136,7 @@ fn equal_mesh(run: &Run) -> Result<Section> {
             let points = played.iter().filter_map(|entries| Some((entries[side].seconds?, entries[side].error)));
             Trace::line_and_points(format!("{}, {}", experiment.name, evaluator_name(evaluator)), points).color(index)
         };
-        plot = plot.with(trace(0, experiment.differential)).with(trace(1, Evaluator::Fft).dashed());
+        plot = plot.with_trace(trace(0, experiment.differential)).with_trace(trace(1, Evaluator::Fft).dashed());
     }
     matches.report(&mut section);
     section.measure(agreement)?;

@@ -24,8 +24,8 @@ const MAX_POINTS: f64 = 1e6;
 /// use jd_bench::{Plot, Trace};
 ///
 /// let svg = Plot::new("Smile", "strike", "implied volatility")
-///     .with(Trace::points("market", [(90.0, 0.25), (100.0, 0.2), (110.0, 0.19)]))
-///     .with(Trace::line("model", [(90.0, 0.248), (100.0, 0.203), (110.0, 0.189)]).color(0))
+///     .with_trace(Trace::points("market", [(90.0, 0.25), (100.0, 0.2), (110.0, 0.19)]))
+///     .with_trace(Trace::line("model", [(90.0, 0.248), (100.0, 0.203), (110.0, 0.189)]).color(0))
 ///     .to_svg()?;
 /// assert!(svg.contains("implied volatility"));
 /// # Ok::<(), jd_bench::Error>(())
@@ -61,7 +61,7 @@ impl Plot {
 
     /// Adds a trace, drawn over those before it.
     #[must_use]
-    pub fn with(mut self, trace: Trace) -> Self {
+    pub fn with_trace(mut self, trace: Trace) -> Self {
         self.traces.push(trace);
         self
     }

@@ -46,8 +46,8 @@ proptest! {
     #[test]
     fn plots(points in points(), label in ".{0,200}", log_x: bool, log_y: bool) {
         let plot = Plot::new(&label, &label, &label)
-            .with(Trace::line_and_points(&label, points.clone()).dashed())
-            .with(Trace::bars("bars", points.iter().map(|&(x, y)| (x, x, y))).color(usize::MAX));
+            .with_trace(Trace::line_and_points(&label, points.clone()).dashed())
+            .with_trace(Trace::bars("bars", points.iter().map(|&(x, y)| (x, x, y))).color(usize::MAX));
         let plot = if log_x { plot.log_x() } else { plot };
         if let Ok(svg) = if log_y { plot.log_y() } else { plot }.to_svg() {
             // The first rectangle is the page.

@@ -8,7 +8,7 @@ fn a_pricer_is_timed_with_its_result_and_its_errors_come_through() {
         let timings = timer.time_pricers(&[Series::default()], &model, &market, &put).unwrap();
         // Dai, Wang and Lyuu, Table 1, Panel A.
         assert!((timings[0].output().price() - 6.696).abs() < 5e-4);
-        assert_eq!(timings[0].rounds().len(), 3);
+        assert_eq!(timings[0].round_seconds().len(), 3);
         assert!(timings[0].seconds() > 0.0);
 
         let refused = timer.time_pricers(&[Series::default()], &model, &market, &put.american());

@@ -25,10 +25,13 @@ pub(super) fn smiles(quotes: &Quotes, fit: &Calibration) -> Plot {
         let market = moneyness().zip(smile.points().iter().map(|point| 100.0 * point.implied_vol()));
         let model = moneyness().zip(repriced.implied_vols().iter().map(|vol| 100.0 * vol));
         let label = format!("{} {}", quotes.expiry(smile), smile.root().unwrap_or_default());
-        plot = plot.with(Trace::points(label.trim_end(), market).color(color));
+        plot = plot.with_trace(Trace::points(label.trim_end(), market).color(color));
         // A lone smile's line has its own colour, to stand out from its markers.
-        plot =
-            plot.with(if shown == 1 { Trace::line(law, model).color(1) } else { Trace::line("", model).color(color) });
+        plot = plot.with_trace(if shown == 1 {
+            Trace::line(law, model).color(1)
+        } else {
+            Trace::line("", model).color(color)
+        });
     }
     plot
 }

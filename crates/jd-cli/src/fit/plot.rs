@@ -30,7 +30,7 @@ pub(super) fn jumps(method: &BoxPlot, history: &History, fit: &HistoryFit) -> Pl
     let shown = 0.2 * heights().fold(f64::INFINITY, f64::min)..=3.0 * heights().fold(0.0, f64::max);
     let (left, right) = (bars[0].0.min(-0.5 * largest), bars[bars.len() - 1].1.max(0.5 * largest));
     let title = format!("{} {what} in the price history", sample.len());
-    let mut plot = Plot::new(title, "log return", "probability density").log_y().with(Trace::bars(what, bars));
+    let mut plot = Plot::new(title, "log return", "probability density").log_y().with_trace(Trace::bars(what, bars));
     for (color, family) in (1..).zip([Family::Merton, Family::Kou, Family::DoubleGamma]) {
         // A law that cannot be fitted to these jumps is not drawn; asking for it with --law says why.
         let Ok(fit) = method.clone().family(family).fit(history) else { continue };
@@ -40,7 +40,7 @@ pub(super) fn jumps(method: &BoxPlot, history: &History, fit: &HistoryFit) -> Pl
         let pieces = curve.split(|(_, density)| !shown.contains(density)).filter(|piece| !piece.is_empty());
         for (index, piece) in pieces.enumerate() {
             let label = if index == 0 { family.name() } else { "" };
-            plot = plot.with(Trace::line(label, piece.iter().copied()).color(color));
+            plot = plot.with_trace(Trace::line(label, piece.iter().copied()).color(color));
         }
     }
     plot

@@ -67,8 +67,8 @@ pub(super) fn figure_1(_: &Run) -> Result<Section> {
     );
     section.plot(
         Plot::new("Carr and Mayo, Figure 1: the slope of the jump integral", "spot", "slope in the spot")
-            .with(Trace::line("heat equation", slopes))
-            .with(Trace::points("exact", exact)),
+            .with_trace(Trace::line("heat equation", slopes))
+            .with_trace(Trace::points("exact", exact)),
     );
     section.measure([("largest error of the slope".to_owned(), error, 0.0..=1e-4)])?;
     Ok(section)
@@ -80,7 +80,7 @@ pub(super) fn figure_2(_: &Run) -> Result<Section> {
         let law = Merton::new(0.0, sd)?;
         let sizes = (-150..=150).map(|step| 0.01 * f64::from(step));
         let points = sizes.filter_map(|size| Some((STRIKE.ln() + size, law.density(size)?)));
-        plot = plot.with(Trace::line(format!("standard deviation {sd}"), points));
+        plot = plot.with_trace(Trace::line(format!("standard deviation {sd}"), points));
     }
     let mut section = Section::new("A narrow kernel weighs a few nodes heavily, and a wide one needs a wide mesh.");
     section.plot(plot);
@@ -95,8 +95,8 @@ pub(super) fn figure_3(_: &Run) -> Result<Section> {
         let call = option(Payoff::Call, 0.5, law)?;
         let integral: Points = by_heat(&call)?.into_iter().filter(|(spot, _)| (30.0..=200.0).contains(spot)).collect();
         let (exact, error) = sample(&integral, |spot| by_series(&call, law, spot))?;
-        plot = plot.with(Trace::line(format!("heat equation, standard deviation {sd}"), integral).color(index));
-        plot = plot.with(Trace::points(format!("exact, standard deviation {sd}"), exact).color(index));
+        plot = plot.with_trace(Trace::line(format!("heat equation, standard deviation {sd}"), integral).color(index));
+        plot = plot.with_trace(Trace::points(format!("exact, standard deviation {sd}"), exact).color(index));
         errors.push((format!("largest error at a standard deviation of {sd}"), error, 0.0..=2e-3));
     }
     let mut section = Section::new("The call of Figure 1 with six months left, and a mean log jump of 0.");

@@ -102,9 +102,9 @@ pub(super) fn figure_12(_: &Run) -> Result<Section> {
     );
     section.plot(
         Plot::new("Dai, Wang and Lyuu, Figure 12: a down-and-out call", "steps", "price")
-            .with(Trace::line("dwl", dwl))
-            .with(Trace::line("hs", hs))
-            .with(Trace::line("true price", true_price).dashed()),
+            .with_trace(Trace::line("dwl", dwl))
+            .with_trace(Trace::line("hs", hs))
+            .with_trace(Trace::line("true price", true_price).dashed()),
     );
     section.measure(swings)?;
     Ok(section)

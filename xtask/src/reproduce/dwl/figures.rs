@@ -48,9 +48,9 @@ pub(super) fn figure_10(_: &Run) -> Result<Section> {
     section.compare(table)?;
     section.plot(
         Plot::new("Dai, Wang and Lyuu, Figure 10: convergence", "1 / steps", "price")
-            .with(Trace::points("dwl", prices))
-            .with(Trace::line("least-squares line", [(0.0, fit.intercept()), (widest, fit.at(widest)?)]))
-            .with(Trace::line("Merton's series", [(0.0, truth), (widest, truth)]).dashed()),
+            .with_trace(Trace::points("dwl", prices))
+            .with_trace(Trace::line("least-squares line", [(0.0, fit.intercept()), (widest, fit.at(widest)?)]))
+            .with_trace(Trace::line("Merton's series", [(0.0, truth), (widest, truth)]).dashed()),
     );
     Ok(section)
 }
@@ -72,9 +72,9 @@ pub(super) fn figure_11(run: &Run) -> Result<Section> {
     section.plot(
         Plot::new("Dai, Wang and Lyuu, Figure 11: price against time", "seconds", "price")
             .log_x()
-            .with(Trace::line_and_points("dwl", dwl))
-            .with(Trace::line_and_points("hs", hs))
-            .with(Trace::line("Merton's series", ends.map(|seconds| (seconds, truth))).dashed()),
+            .with_trace(Trace::line_and_points("dwl", dwl))
+            .with_trace(Trace::line_and_points("hs", hs))
+            .with_trace(Trace::line("Merton's series", ends.map(|seconds| (seconds, truth))).dashed()),
     );
     Ok(section)
 }

@@ -143,13 +143,13 @@ pub(super) fn figure_7(run: &Run) -> Result<Section> {
     let edges = (-40..40).map(|bin| (f64::from(bin) * BIN, f64::from(bin + 1) * BIN));
     let bars = edges.map(|(left, right)| (left, right, (empirical.cdf(right) - empirical.cdf(left)) / BIN));
     let mut plot = Plot::new("Fu et al., Figure 7: four laws for IBM's jumps", "log jump", "density")
-        .with(Trace::bars(name, bars));
+        .with_trace(Trace::bars(name, bars));
     for (index, (name, law)) in others.iter().enumerate() {
         // Each side is its own line, since a density may step at 0.
         for (label, side) in [(*name, -1.0), ("", 1.0)] {
             let sizes = (0..=200).map(|step| side * (1e-9 + 0.001 * f64::from(step)));
             let points = sizes.filter_map(|size| Some((size, law.density(size).filter(|density| *density < TOP)?)));
-            plot = plot.with(Trace::line(label, points).color(index + 1));
+            plot = plot.with_trace(Trace::line(label, points).color(index + 1));
         }
     }
     let mut section = Section::new(

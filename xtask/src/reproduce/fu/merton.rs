@@ -130,9 +130,9 @@ pub(super) fn figure_d1(_: &Run) -> Result<Section> {
     let case = fu_put()?;
     let (truth, prices) = (case.price(&Series::default())?, capped_prices(&case)?);
     let plot = Plot::new("Fu et al., Figure D.1: the put at 2,000 steps", "most jumps on a path", "price")
-        .with(Trace::line("ours", prices.iter().map(|&(cap, _, ours)| (cap as f64, ours))))
-        .with(Trace::points("printed", prices.iter().map(|&(cap, printed, _)| (cap as f64, printed))))
-        .with(Trace::line("Merton's series", prices.iter().map(|&(cap, ..)| (cap as f64, truth))).dashed());
+        .with_trace(Trace::line("ours", prices.iter().map(|&(cap, _, ours)| (cap as f64, ours))))
+        .with_trace(Trace::points("printed", prices.iter().map(|&(cap, printed, _)| (cap as f64, printed))))
+        .with_trace(Trace::line("Merton's series", prices.iter().map(|&(cap, ..)| (cap as f64, truth))).dashed());
     let mut section = Section::new("The prices of Table D.1.");
     section.plot(plot);
     Ok(section)

@@ -36,8 +36,8 @@ pub(super) fn figures_5_and_6(run: &Run) -> Result<Section> {
     }
     let plot = |title: &str| {
         Plot::new(title, "steps", "seconds")
-            .with(Trace::line_and_points("dp, full lattice", dp.clone()))
-            .with(Trace::line_and_points("jdgf", jdgf.clone()))
+            .with_trace(Trace::line_and_points("dp, full lattice", dp.clone()))
+            .with_trace(Trace::line_and_points("jdgf", jdgf.clone()))
     };
     let printed = |label, seconds: fn(&Table3Column) -> Option<f64>| {
         Trace::line(label, columns.iter().filter_map(|column| Some((column.steps as f64, seconds(column)?)))).dashed()
@@ -52,8 +52,8 @@ pub(super) fn figures_5_and_6(run: &Run) -> Result<Section> {
     section.plot(
         plot("Fu et al., Figure 6: time against steps, on a log scale")
             .log_y()
-            .with(printed("dp, printed", |column| column.dp_seconds).color(0))
-            .with(printed("jdgf, printed", |column| Some(column.jdgf_seconds)).color(1)),
+            .with_trace(printed("dp, printed", |column| column.dp_seconds).color(0))
+            .with_trace(printed("jdgf, printed", |column| Some(column.jdgf_seconds)).color(1)),
     );
     Ok(section)
 }
