@@ -35,9 +35,9 @@ pub fn count(parameter: &'static str, value: usize, least: usize, most: usize) -
     Ok(value)
 }
 
-/// Refuses a size past its limit, or NaN. Call it on the float, before casting or allocating.
+/// Refuses a size past its limit, or NaN, and reports it rounded up. Call it on the float, before casting or allocating.
 pub fn size(quantity: &'static str, value: f64, limit: f64, remedy: &str) -> Result<()> {
-    if value <= limit { Ok(()) } else { Err(Error::limit_exceeded(quantity, value, limit, remedy)) }
+    if value <= limit { Ok(()) } else { Err(Error::limit_exceeded(quantity, value.ceil(), limit, remedy)) }
 }
 
 /// Refuses a fixed `size`, such as a number of steps, together with a `tolerance`.
