@@ -9,5 +9,5 @@ mod method;
 pub use auto::Auto;
 pub use engine::Engine;
 pub use jd_model::prelude::*;
-pub use jd_model::{Position, Series, black_scholes, implied_vol, limits};
+pub use jd_model::{Position, limits};
 pub use method::Method;

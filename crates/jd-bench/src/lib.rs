@@ -9,7 +9,6 @@ mod text;
 mod timer;
 
 pub use error_stats::ErrorStats;
-pub use jd_model::Series;
 pub use jd_model::prelude::*;
 pub use plot::{Plot, Trace};
 pub use regression::Regression;

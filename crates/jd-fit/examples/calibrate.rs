@@ -1,17 +1,22 @@
-//! Makes prices under Kou's law, and fits each family of laws to them.
+//! Fits each family of laws to a smile of implied vols at two expiries.
 
-use jd_fit::{Calibrator, Contract, Family, JumpDiffusion, Kou, Market, Pricer, Result, Surface};
-use jd_fourier::Cos;
+use jd_fit::{Calibrator, Contract, Family, Market, Result, Surface, black_scholes};
+
+const STRIKES: [f64; 7] = [80.0, 85.0, 90.0, 95.0, 100.0, 105.0, 110.0];
+/// Expiries in years, each with a made-up implied vol at every strike.
+const SMILES: [(f64, [f64; 7]); 2] = [
+    (0.25, [0.300, 0.273, 0.248, 0.226, 0.209, 0.197, 0.191]),
+    (1.0, [0.243, 0.236, 0.229, 0.223, 0.218, 0.214, 0.210]),
+];
 
 fn main() -> Result<()> {
-    let truth = JumpDiffusion::new(0.15, 3.0, Kou::new(0.3, 25.0, 10.0)?)?;
     let market = Market::new(100.0, 0.05)?;
     let mut prices = Vec::new();
-    for expiry in [0.1, 0.5, 1.0] {
-        for strike in (80..=120).step_by(2) {
-            let call = Contract::call(f64::from(strike), expiry)?;
-            let value = Cos::default().tolerance(1e-10).price(&truth, &market, &call)?;
-            prices.push((call, value.price()));
+    for (expiry, vols) in SMILES {
+        for (strike, vol) in STRIKES.into_iter().zip(vols) {
+            let put = Contract::put(strike, expiry)?;
+            let price = black_scholes(vol, &market, &put)?;
+            prices.push((put, price));
         }
     }
     let surface = Surface::from_prices(&market, prices)?;

@@ -17,15 +17,15 @@ pub mod support;
 mod text;
 mod valuation;
 
-pub use closed_form::{Series, black_scholes, implied_vol};
 pub use position::Position;
 pub use prelude::*;
 
-/// The types that any pricing program needs. Every engine crate re-exports them.
+/// The types and closed forms that any pricing program needs. Every engine crate re-exports them.
 pub mod prelude {
     /// The complex number that [`JumpLaw::characteristic`] takes and returns.
     pub use num_complex::Complex64;
 
+    pub use crate::closed_form::{Series, black_scholes, implied_vol};
     pub use crate::contract::{Barrier, Contract, Exercise, Knock, Payoff, Schedule};
     pub use crate::curve::{Curve, IntoCurve};
     pub use crate::error::{Error, Result};
