@@ -17,8 +17,6 @@ pub(crate) use stage::index_of;
 
 /// The steps of [`Jdgf`](crate::Jdgf) and [`Dp`](crate::Dp) unless they are set.
 pub(crate) const DEFAULT_STEPS: usize = 1000;
-/// The share by which the lattice's variance may miss the model's.
-const VARIANCE_GAP: f64 = 0.1;
 /// The largest log return that may matter to a call. Probabilities farther out are lost to underflow.
 const LARGEST_RETURN: f64 = 300.0;
 const REMEDY: &str = "use jdgf-fft with a tolerance, or the method auto";
@@ -134,10 +132,10 @@ impl Discretisation {
             return Ok(Err("the drift puts the probability of an up move outside 0 to 1"));
         }
         let lattice = Self { spacing, stages, laws };
-        if !settings.sets_tails() && (lattice.variance() / log_return.variance() - 1.0).abs() > VARIANCE_GAP {
-            return Ok(Err("the lattice misses the variance of the log return by over 10%"));
+        if settings.sets_tails() {
+            return Ok(Ok(lattice));
         }
-        Ok(Ok(lattice))
+        Ok(check::lattice_variance(lattice.variance(), log_return.variance()).map(|()| lattice))
     }
 
     fn variance(&self) -> f64 {

@@ -1,7 +1,7 @@
 //! Amin's multinomial lattice.
 
 use jd_model::limits::MAX_STEPS;
-use jd_model::support::{Number, jump_support};
+use jd_model::support::{Number, check, jump_support};
 use jd_model::{JumpLaw, Law, Result, Valuation};
 
 use super::settings::{Size, fixed_size_lattice};
@@ -16,8 +16,8 @@ const JUMP_TAIL: f64 = 1e-14;
 /// The nodes are the CRR price levels, σ√Δt apart. In each step the asset either jumps, with probability λΔt, or
 /// moves one node up or down, with the probabilities that make it earn the rate less the yield. A jump goes to the
 /// node nearest to where it lands, and counts as no move if that is a neighbour. The jumps' tails are kept, so the
-/// price converges to the model's, slowly. [`Work::nodes`](crate::Work::nodes) counts the nodes, which grow as
-/// n^2.5 in full; each has O(√n) branches.
+/// price converges to the model's, slowly. Steps so long that it misses the model's variance by over 10% are refused.
+/// [`Work::nodes`](crate::Work::nodes) counts the nodes, which grow as n^2.5 in full; each has O(√n) branches.
 ///
 /// ```
 /// use jd_lattice::{Amin, Contract, JumpDiffusion, Market, Merton, Pricer};
@@ -36,32 +36,27 @@ fixed_size_lattice!(Amin, "amin");
 
 impl Amin {
     fn run(&self, setup: &Setup<'_>) -> Result<Valuation> {
-        let (moves, up) = moves(setup)?;
-        if (0.0..=1.0).contains(&up) {
-            return tree::induct(setup, &moves, &Moves::none());
-        }
-        // The probability has no simple form, so a count that works is found by doubling.
+        let reason = match moves(setup)? {
+            Ok(moves) => return tree::induct(setup, &moves, &Moves::none()),
+            Err(reason) => reason,
+        };
+        // The conditions have no simple form, so a count that works is found by doubling.
         let works = |steps: &usize| {
             let larger = Setup { size: Size { steps: *steps, ..setup.size }, ..*setup };
-            self::moves(&larger).is_ok_and(|(_, up)| (0.0..=1.0).contains(&up))
+            matches!(moves(&larger), Ok(Ok(_)))
         };
         let counts = std::iter::successors(Some(2 * setup.size.steps), |steps| Some(2 * steps));
         let enough = counts.take_while(|steps| *steps <= MAX_STEPS).find(works).unwrap_or(MAX_STEPS + 1);
-        let reason = if up.is_nan() {
-            format!("the probability of a jump is {}", Number(setup.period.intensity * setup.step()))
-        } else {
-            format!("the probability of an up move is {}", Number(up))
-        };
         Err(setup.too_few_steps((enough - 1) as f64, reason))
     }
 }
 
-/// One step's moves, and the probability of going up when there is no jump: NaN if a jump is certain.
-fn moves(setup: &Setup<'_>) -> Result<(Moves, f64)> {
+/// One step's moves, or why the step is too long.
+fn moves(setup: &Setup<'_>) -> Result<Result<Moves, String>> {
     let (period, step) = (&setup.period, setup.step());
     let (tick, jump_chance) = (setup.tick(step), period.intensity * step);
     if jump_chance >= 1.0 {
-        return Ok((Moves::none(), f64::NAN));
+        return Ok(Err(format!("the probability of a jump is {}", Number(jump_chance))));
     }
     let mut moves = Moves { spacing: tick, shift: 0.0, first: -1, weights: vec![0.0; 3] };
     if let Some(law) = period.law {
@@ -71,10 +66,16 @@ fn moves(setup: &Setup<'_>) -> Result<(Moves, f64)> {
     let jump_growth: f64 = moves.iter().map(|(nodes, weight)| weight * (nodes as f64 * tick).exp_m1()).sum();
     let growth = ((period.rate - period.dividend_yield) * step).exp_m1();
     let up = ((growth - jump_growth) / (1.0 - jump_chance) - (-tick).exp_m1()) / (2.0 * tick.sinh());
+    if !(0.0..=1.0).contains(&up) {
+        return Ok(Err(format!("the probability of an up move is {}", Number(up))));
+    }
     let centre = -moves.first as usize;
     moves.weights[centre - 1] = (1.0 - jump_chance) * (1.0 - up);
     moves.weights[centre + 1] = (1.0 - jump_chance) * up;
-    Ok((moves, if up.is_nan() { f64::INFINITY } else { up }))
+    // A jump takes the place of the diffusion's move, and a small one is no move at all, so both can lose variance.
+    let moment = |power| moves.iter().map(|(nodes, weight)| weight * (nodes as f64 * tick).powi(power)).sum::<f64>();
+    let variance = tick * tick + period.law.map_or(0.0, |law| jump_chance * law.moment(2));
+    Ok(check::lattice_variance(moment(2) - moment(1).powi(2), variance).map(|()| moves).map_err(String::from))
 }
 
 /// The first node that a jump can reach, and the probability of each node from there on.

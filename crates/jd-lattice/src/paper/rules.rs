@@ -34,6 +34,8 @@ pub(super) struct Rules<'a> {
     spot: f64,
     steps: usize,
     spacing: f64,
+    /// The diffusion's move in one step. It reaches every other multiple, so a node's cell is a tick to each side.
+    tick: f64,
     /// The growth in the asset price over 0, 1, 2 … nodes.
     growth: Vec<f64>,
     strike: f64,
@@ -57,6 +59,7 @@ impl<'a> Rules<'a> {
             spot,
             steps,
             spacing,
+            tick: setup.tick(step),
             growth: (0..256).map(|node| f64::from(node) * spacing).take_while(|x| *x < 100.0).map(f64::exp).collect(),
             strike: (contract.strike() / spot).ln(),
             levels: (
@@ -119,13 +122,32 @@ impl<'a> Rules<'a> {
         if self.knock().is_none() || !self.monitoring.includes(step) {
             return;
         }
-        let alive = self.between(row, origin, self.levels);
+        // On a date the value has a step at the barrier, so a node there counts by the share of its cell that is inside.
+        let half_cell = if matches!(self.monitoring, When::Always) { 0.0 } else { self.tick };
+        let alive = self.between(row, origin, (self.levels.0 - half_cell, self.levels.1 + half_cell));
+        if half_cell > 0.0 {
+            let inside = self.between(row, origin, (self.levels.0 + half_cell, self.levels.1 - half_cell));
+            let ends = (alive.start..inside.start.min(alive.end)).chain(inside.end..alive.end);
+            ends.for_each(|place| self.share(row, origin, place));
+        }
         for hit in [0..alive.start, alive.end..row.layers[0].len()] {
             match &mut row.layers[..] {
                 [after, before] => before[hit.clone()].copy_from_slice(&after[hit]),
                 layers => layers[0][hit].fill(self.rebate()),
             }
         }
+    }
+
+    /// Gives the node at `place` the value of a hit over the share of its cell that is past a barrier.
+    fn share(&self, row: &mut Row, origin: f64, place: usize) {
+        let centre = origin + (row.first + place as i64) as f64 * self.spacing;
+        let inside = |distance: f64| (0.5 * distance / self.tick).min(0.5);
+        let past = 1.0 - inside(centre - self.levels.0) - inside(self.levels.1 - centre);
+        let (value, hit) = match &mut row.layers[..] {
+            [after, before] => (&mut before[place], after[place]),
+            layers => (&mut layers[0][place], self.rebate()),
+        };
+        *value += past * (hit - *value);
     }
 
     fn exercise(&self, row: &mut Row, origin: f64) {

@@ -122,6 +122,35 @@ fn too_few_steps_names_a_count_that_works() -> Result<()> {
 }
 
 #[test]
+fn amin_refuses_steps_that_lose_the_variance() -> Result<()> {
+    // At 200 steps half of them hold a jump, which is too small to reach another node.
+    let model = model(0.2, 100.0, "merton mean=-0.005 sd=0.001");
+    let case = Case(model, Market::new(100.0, 0.0)?, Contract::put(100.0, 1.0)?);
+    let Err(Error::TooFewSteps { needed, .. }) = case.value(&Amin::default()) else { panic!() };
+    // An option at the money moves with the square root of the variance.
+    let exact = case.price(&Series::default());
+    assert_near(case.price(&Amin::default().steps(needed)), exact, 0.05 * exact);
+    Ok(())
+}
+
+#[test]
+fn a_barrier_on_a_date_is_not_biased_by_where_the_nodes_fall() -> Result<()> {
+    let base = Case(JumpDiffusion::black_scholes(0.2)?, Market::new(100.0, 0.05)?, Contract::put(100.0, 1.0)?);
+    let closed_form = |payoff, strike| base.with(Contract::new(payoff, strike, 1.0).unwrap()).price(&Series::default());
+    // Watched at expiry alone, the knock-in is a put and 20 digitals at the barrier.
+    let knock_in = closed_form(Payoff::Put, 80.0) + 20.0 * closed_form(Payoff::DigitalPut, 80.0);
+    let barrier = Barrier::down(80.0)?.with_monitoring(Schedule::even(1)?);
+    for (knock, exact) in [(Knock::In, knock_in), (Knock::Out, closed_form(Payoff::Put, 100.0) - knock_in)] {
+        let case = base.with(base.2.with_barrier(barrier.with_knock(knock))?);
+        // A whole node on the wrong side would cost about 0.3.
+        for engine in (200..206).flat_map(|steps| jump_lattices(steps, false)) {
+            assert_near(case.price(&engine), exact, 0.03);
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn what_they_cannot_do_is_refused() -> Result<()> {
     let base = table_3()?;
     let is_unsupported =

@@ -40,6 +40,12 @@ pub fn size(quantity: &'static str, value: f64, limit: f64, remedy: &str) -> Res
     if value <= limit { Ok(()) } else { Err(Error::limit_exceeded(quantity, value.ceil(), limit, remedy)) }
 }
 
+/// Says why a lattice has too few steps, if its variance is far from the model's.
+pub fn lattice_variance(lattice: f64, model: f64) -> Result<(), &'static str> {
+    let is_far = (lattice / model - 1.0).abs() > 0.1;
+    if is_far { Err("the lattice misses the variance of the log return by over 10%") } else { Ok(()) }
+}
+
 /// Refuses a fixed `size`, such as a number of steps, together with a `tolerance`.
 #[inline]
 pub fn size_or_tolerance(parameter: &'static str, size: Option<usize>, tolerance: Option<f64>) -> Result<()> {
