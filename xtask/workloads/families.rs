@@ -4,7 +4,6 @@ use jd_fourier::Cos;
 use jd_genfunc::{Dp, Jdgf, JdgfFft};
 use jd_lattice::{Amin, Crr, DaiWangLyuu, HilliardSchwartz, Lattice};
 use jd_mc::MonteCarlo;
-use jd_model::Series;
 use jd_model::prelude::*;
 use jd_pide::{Asymptote, CarrMayo, Evaluator, JumpIntegral, Pide};
 

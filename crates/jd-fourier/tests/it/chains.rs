@@ -1,7 +1,6 @@
 //! Many options from one transform.
 
 use jd_fourier::plan::Plan;
-use jd_model::Series;
 use jd_model::support::LogReturn;
 
 use crate::*;

@@ -1,6 +1,5 @@
 //! Single Europeans and digitals.
 
-use jd_model::Series;
 use jd_model::support::{LogReturn, gauss_legendre};
 use proptest::prelude::*;
 

@@ -1,7 +1,5 @@
 //! Sensitivities.
 
-use jd_model::Series;
-
 use crate::*;
 
 fn all(greeks: &Greeks) -> [f64; 5] {

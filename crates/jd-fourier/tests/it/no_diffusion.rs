@@ -1,7 +1,5 @@
 //! Jumps with no volatility, or almost none.
 
-use jd_model::Series;
-
 use crate::*;
 
 fn cases() -> impl Iterator<Item = Contract> {

@@ -74,7 +74,7 @@ fn moves(setup: &Setup<'_>) -> Result<Result<Moves, String>> {
     moves.weights[centre + 1] = (1.0 - jump_chance) * up;
     // A jump takes the place of the diffusion's move, and a small one is no move at all, so both can lose variance.
     let moment = |power| moves.iter().map(|(nodes, weight)| weight * (nodes as f64 * tick).powi(power)).sum::<f64>();
-    let variance = tick * tick + period.law.map_or(0.0, |law| jump_chance * law.moment(2));
+    let variance = setup.problem.log_return().variance() / setup.size.steps as f64;
     Ok(check::lattice_variance(moment(2) - moment(1).powi(2), variance).map(|()| moves).map_err(String::from))
 }
 

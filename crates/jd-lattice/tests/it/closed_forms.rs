@@ -1,6 +1,5 @@
 //! The convergent lattice against closed forms, above all where the vol is 0 or tiny.
 
-use jd_model::Series;
 use jd_model::support::normal_cdf;
 
 use super::*;

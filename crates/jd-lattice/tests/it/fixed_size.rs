@@ -59,7 +59,7 @@ fn without_jumps_all_converge_to_black_scholes() -> Result<()> {
     let market = Market::new(100.0, 0.05)?.with_yield(0.03)?;
     for payoff in Payoff::ALL {
         let case = Case(JumpDiffusion::black_scholes(0.25)?, market.clone(), Contract::new(*payoff, 104.0, 1.0)?);
-        let exact = case.price(&jd_model::Series::default());
+        let exact = case.price(&Series::default());
         // A digital's error is up to the payoff's step times the weight of half a node, about 0.4/√n.
         let (units, cash) = payoff.legs(104.0);
         let tolerance = 2e-3 + 0.01 * (units * 104.0 + cash);
@@ -95,7 +95,7 @@ fn any_law_with_moments_can_be_matched() -> Result<()> {
     for jump_nodes in 1..=12 {
         let value =
             DaiWangLyuu::default().jump_nodes(jump_nodes).extrapolate(&case.0, &case.1, &case.2, &[200, 400])?;
-        assert_near(value.price(), case.price(&jd_model::Series::default()), 2e-4);
+        assert_near(value.price(), case.price(&Series::default()), 2e-4);
     }
     let own = Case(JumpDiffusion::new(0.3, 1.0, Even)?, case.1, case.2);
     assert_near(own.price(&DaiWangLyuu::default().jump_nodes(1)), own.price(&Lattice::default()), 0.1);

@@ -1,7 +1,5 @@
 //! The convergent lattice's Greeks.
 
-use jd_model::Series;
-
 use super::*;
 
 fn all(case: &Case, engine: &dyn RiskPricer) -> Result<[f64; 5]> {

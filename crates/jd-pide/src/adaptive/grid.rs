@@ -210,13 +210,15 @@ impl<'a> Sizes<'a> {
             let reason = "each stretch between dates needs a step, and a step may hold at most 0.6 jumps";
             return Err(Error::too_few_steps(evaluator.method(), steps, fewest_steps, reason));
         };
-        let implied = fewest_nodes as f64 + (cells * (spare as f64 / shares_left).max(1.0)).floor();
-        if nodes.is_none() {
-            let remedy = "give fewer steps, or set the nodes too";
-            check::size("the number of nodes that suits these steps", implied, MOST_NODES as f64, remedy)?;
-        }
-        let nodes = nodes.unwrap_or(implied as usize);
-        check::count("nodes", nodes, fewest_nodes, MOST_NODES)?;
+        let nodes = match nodes {
+            Some(nodes) => check::count("nodes", nodes, fewest_nodes, MOST_NODES)?,
+            None => {
+                let implied = fewest_nodes as f64 + (cells * (spare as f64 / shares_left).max(1.0)).floor();
+                let remedy = "give fewer steps, or set the nodes too";
+                check::size("the number of nodes that suits these steps", implied, MOST_NODES as f64, remedy)?;
+                implied as usize
+            }
+        };
         let refinement = (nodes as f64 / cells).max(1.0);
         let points = refinement * (self.plan.domain.high - self.plan.domain.low) / self.jump_spacing;
         let integral = points * if *evaluator == Evaluator::Quadrature { points } else { 100.0 };

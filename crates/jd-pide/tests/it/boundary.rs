@@ -1,6 +1,5 @@
 //! The early-exercise boundary.
 
-use jd_model::black_scholes;
 use jd_pide::*;
 
 use crate::{assert_near, market, model, paying, price};

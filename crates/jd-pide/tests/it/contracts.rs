@@ -1,7 +1,6 @@
 //! Closed forms, and identities between contracts that hold in every model.
 
 use jd_model::support::{gauss_legendre, normal_cdf, normal_density};
-use jd_model::{Series, black_scholes};
 use jd_pide::*;
 
 use crate::{assert_near, market, model, paying, price};

@@ -1,6 +1,5 @@
 //! Greeks from the grid, and from scenarios on the same grid.
 
-use jd_model::Series;
 use jd_pide::*;
 
 use crate::{assert_near, market, model, paying, price};

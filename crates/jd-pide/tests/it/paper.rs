@@ -2,7 +2,6 @@
 //!
 //! The paper gives no domain, so errors and their ratios are compared, not digits.
 
-use jd_model::Series;
 use jd_pide::*;
 
 use crate::{assert_near, market, model};

@@ -1,6 +1,5 @@
 //! Fixed sizes, orders of convergence and work.
 
-use jd_model::Series;
 use jd_pide::*;
 
 use crate::{assert_near, market, model};
@@ -82,6 +81,6 @@ fn a_tolerance_out_of_reach_comes_back_with_the_best_value() -> Result<()> {
     let refusal = Pide::default().tolerance(1e-15).price(&diffusion, &market, &call).unwrap_err();
     let best = refusal.best().unwrap();
     assert!(best.error().unwrap() < 1e-8);
-    assert_near(best.price(), jd_model::black_scholes(0.2, &market, &call)?, best.error().unwrap());
+    assert_near(best.price(), black_scholes(0.2, &market, &call)?, best.error().unwrap());
     Ok(())
 }

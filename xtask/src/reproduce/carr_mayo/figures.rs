@@ -2,7 +2,6 @@
 
 use anyhow::{Context, Result};
 use jd_bench::{ErrorStats, Plot, Trace};
-use jd_model::Series;
 use jd_model::prelude::*;
 use jd_pide::{Asymptote, CarrMayo, Evaluator, JumpIntegral};
 use workloads::cases::Case;

@@ -8,7 +8,6 @@ use jd_bench::{Plot, Trace};
 use jd_fit::{BoxPlot, History};
 use jd_genfunc::Jdgf;
 use jd_io::{Dialect, HistoryReader};
-use jd_model::implied_vol;
 use jd_model::prelude::*;
 use serde::{Deserialize, Serialize};
 
